@@ -19,7 +19,7 @@ test: install
 # The same tests, on a PostgreSQL and a Redis that are started for them.
 test-postgres: install
 	@scripts/system-packages servers
-	$(BIN)/python -m tests.support.servers $(BIN)/pytest $(ARGS)
+	$(BIN)/python -m tests.support.servers.databases $(BIN)/pytest $(ARGS)
 
 # The wheel, and an install from git, each in a clean environment. It needs a package index.
 test-package: install

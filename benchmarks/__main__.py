@@ -11,7 +11,7 @@ import redis
 
 from benchmarks.laboratory import Bench, set_up_django
 from benchmarks.table import HEAD, machine
-from tests.support.servers import own_servers
+from tests.support.servers.databases import own_servers
 
 # Each is a module of this package, with `def measure(bench: Bench) -> Iterator[Row]`.
 GROUPS: list[str] = [

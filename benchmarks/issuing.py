@@ -21,9 +21,9 @@ from benchmarks.table import Row
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate
 from lims.accounts.tokens import create_token
-from lims.core.printing import print_pdf
+from lims.core.printing.pdf import print_pdf
 from lims.site.paths import ASSETS
-from tests.support.processes import wait_for
+from tests.support.servers.processes import wait_for
 
 _STYLESHEET = ASSETS / "static/print/documents.css"
 _ISSUE = "Issue one run: record, certificate, DCC, P-256 seals, storage (CPU)"
@@ -50,7 +50,7 @@ def _issue() -> float:
 
 def _files() -> tuple[list[File], int]:
     """The two HTML files that issuing hands to WeasyPrint, and the number of pages that were stored."""
-    with patch("certificates.documents.print_pdf", wraps=print_pdf) as printing:
+    with patch("certificates.documents.pdfs.print_pdf", wraps=print_pdf) as printing:
         _issue()
     certificate, record = (
         File(html, {name: (asset.content, asset.content_type) for name, asset in assets.items()})

@@ -19,8 +19,8 @@ import django
 import psycopg
 import redis
 
-from lims.site.health import web_answers
-from tests.support.processes import LOOPBACK, free_port, wait_for
+from lims.site.serving.health import web_answers
+from tests.support.servers.processes import LOOPBACK, free_port, wait_for
 
 PASSWORD = "still water 20.5"
 _SETTINGS = ("LIMS_", "DJANGO_", "CELERY_", "DATABASE_URL")

@@ -28,7 +28,7 @@ class Cost:
 def _fetcher(assets: dict[str, tuple[bytes, str]]) -> Any:
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-    from lims.core.fonts import FONTS
+    from lims.core.printing.fonts import FONTS
 
     class Given(URLFetcher):
         def fetch(self, url: str, headers: object = None) -> Any:

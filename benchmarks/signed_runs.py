@@ -11,8 +11,8 @@ from django.conf import settings
 from django.db import transaction
 
 from benchmarks.laboratory import PASSWORD
-from calibration.drafts import start_run
 from calibration.models import Run
+from calibration.sheets.drafts import start_run
 from calibration.workflow import approve_run, submit_run
 from certificates.models import Certificate
 from certificates.signing import sign_run

@@ -10,7 +10,7 @@ from benchmarks import signed_runs
 from benchmarks.laboratory import Bench, Laboratory
 from benchmarks.processes import megabytes
 from benchmarks.table import Row
-from tests.support.processes import processes_with
+from tests.support.servers.processes import processes_with
 
 MOST_MEGABYTES = 350
 # Flat is: the least of the last tenth of the samples is at most this times the least of the second tenth.

@@ -16,8 +16,8 @@ from calibration.procedures import procedures
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import save_audited
-from lims.core.dates import covered_until
-from lims.core.language import local
+from lims.core.text.dates import covered_until
+from lims.core.text.language import local
 from lims.standards.expiry import NOTICE_DAYS
 
 

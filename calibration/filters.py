@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.models import State
 from calibration.models.studies import subject_choices
 from calibration.queues import TITLES, waiting_for
-from lims.core.lists import DayFilter, IdFilter, Search
+from lims.core.lists.search import DayFilter, IdFilter, Search
 from lims.instruments.kinds import kind_choices
 
 

@@ -3,12 +3,12 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from calibration import policy
+from calibration import settings_rows
 from calibration.models import ProcedureSettings, RepeatabilityStudy
 from calibration.models.studies import subject_choices
-from lims.core.forms import RegisterForm, TextField, entry_field
-from lims.core.language import local
-from lims.core.rows import RowsField
+from lims.core.forms.fields import RegisterForm, TextField, entry_field
+from lims.core.forms.rows import RowsField
+from lims.core.text.language import local
 
 
 class StudyForm(RegisterForm):
@@ -63,7 +63,7 @@ class SettingsForm(forms.Form):
         for quantity in self.procedure.budgeted:
             name = {"quantity": local(quantity.title)}
             terms = RowsField(
-                policy.term_columns(quantity),
+                settings_rows.term_columns(quantity),
                 label=_("%(quantity)s: the laboratory's terms") % name,
                 help_text=_(
                     "Rows replace their source's default, and add to a standard's own terms. The value is in "
@@ -71,7 +71,7 @@ class SettingsForm(forms.Form):
                 ),
             )
             scope = RowsField(
-                policy.scope_columns(quantity),
+                settings_rows.scope_columns(quantity),
                 label=_("%(quantity)s: accredited scope") % name,
                 help_text=_("CMC = constant part + relative part × the point. No reported U is below it."),
             )

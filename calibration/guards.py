@@ -6,12 +6,12 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from calibration.authorisations import unauthorised
-from calibration.fitness import unfit
-from calibration.freezing import certificate_copy, digest, printed_texts, study_copy
+from calibration.frozen.freezing import certificate_copy, digest, printed_texts, study_copy
 from calibration.models import Action, RepeatabilityStudy, Run
+from calibration.sheets.fitness import unfit
 from lims.accounts.models import Role, User
-from lims.core.language import local
-from lims.core.unprintable import name_characters, unprintable
+from lims.core.printing.unprintable import name_characters, unprintable
+from lims.core.text.language import local
 from lims.laboratory.models import Laboratory
 from lims.laboratory.pictures import DamagedPicture, frozen_pictures
 from lims.standards.models import Standard

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.authorisations import authorised_procedures
 from calibration.models import ENDED, Action, Run, State, Step
 from lims.accounts.models import Role, User
-from lims.core.queries import any_of
+from lims.core.lists.queries import any_of
 from lims.laboratory.models import Laboratory
 
 SHOWN = 10

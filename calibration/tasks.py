@@ -2,8 +2,8 @@
 
 from celery import shared_task
 
-from calibration.checking import TASK, make_check
 from calibration.models import MonteCarloCheck
+from calibration.monte_carlo.checks import TASK, make_check
 
 SWEEP_SIZE = 50
 

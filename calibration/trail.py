@@ -7,12 +7,12 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from calibration import policy
-from calibration.layout import Layout
+from calibration import settings_rows
 from calibration.models import Action, Authorisation, MonteCarloCheck, ProcedureSettings, Run
 from calibration.models.studies import subject_choices
+from calibration.sheets.layout import Layout
 from lims.audit.kinds import ACTIONS, FIELDS, KINDS, Field, Kind
-from lims.core.language import local
+from lims.core.text.language import local
 
 
 def _sheet(run: Run) -> Callable[[str], Field | None]:
@@ -45,8 +45,8 @@ def _settings(settings: ProcedureSettings) -> Callable[[str], Field | None]:
             _("%(quantity)s: the laboratory's terms") % name,
             _("%(quantity)s: accredited scope") % name,
         )
-        fields[f"terms.{quantity.key}"] = Field(terms, rows=policy.term_columns(quantity))
-        fields[f"scope.{quantity.key}"] = Field(scope, rows=policy.scope_columns(quantity))
+        fields[f"terms.{quantity.key}"] = Field(terms, rows=settings_rows.term_columns(quantity))
+        fields[f"scope.{quantity.key}"] = Field(scope, rows=settings_rows.scope_columns(quantity))
     return fields.get
 
 

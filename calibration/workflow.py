@@ -7,17 +7,17 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calibration import guards
-from calibration.drafts import locked
-from calibration.freezing import freeze
+from calibration.frozen.freezing import freeze
 from calibration.guards import Guard
 from calibration.models import Action, Run, State, Step
 from calibration.procedures.document import DocumentError
-from calibration.sheet import Sheet
+from calibration.sheets.drafts import locked
+from calibration.sheets.sheet import Sheet
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
-from lims.core.language import local
-from lims.core.reasons import read_reason
+from lims.core.text.language import local
+from lims.core.text.reasons import read_reason
 
 
 @dataclass(frozen=True)

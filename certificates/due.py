@@ -11,7 +11,7 @@ from django.db.models import F, OuterRef, Q, Subquery
 from django.utils import timezone
 
 from certificates.models import Certificate, CertificateQuerySet, LastCalibration
-from lims.core.queries import distinct_values, row_by_row
+from lims.core.lists.queries import distinct_values, row_by_row
 from lims.instruments.models import Instrument, InstrumentQuerySet
 
 SOON = timedelta(days=30)

@@ -1,7 +1,7 @@
 """The end of an issued certificate: it is superseded or withdrawn. Its files stay as they are."""
 
-from calibration.drafts import locked
 from calibration.models import Action, State, Step
+from calibration.sheets.drafts import locked
 from calibration.workflow import take_step
 from certificates.due import note_last_calibration
 from certificates.models import Certificate

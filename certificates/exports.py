@@ -10,8 +10,8 @@ from certificates.due import due_on
 from certificates.models import Certificate, CertificateQuerySet, RecallDecision
 from certificates.tracing.outstanding import told_recalls
 from lims.accounts.models import User
-from lims.core.exports import Column, fields, table_of
-from lims.core.spreadsheets import Table
+from lims.core.spreadsheets.exports import Column, fields, table_of
+from lims.core.spreadsheets.tables import Table
 from lims.core.tags import named
 from lims.instruments.exports import instrument_columns
 from lims.instruments.models import Instrument, InstrumentQuerySet

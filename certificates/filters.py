@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates.due import SOON, due_by, soon
 from certificates.models import Certificate
-from lims.core.lists import DayFilter, IdFilter, Search
-from lims.core.queries import any_of
-from lims.core.word_index import contains
+from lims.core.lists.queries import any_of
+from lims.core.lists.search import DayFilter, IdFilter, Search
+from lims.core.lists.word_index import contains
 from lims.instruments.filters import InstrumentSearch
 from lims.instruments.models import Instrument, InstrumentQuerySet
 

@@ -9,23 +9,23 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from calibration.drafts import locked
-from calibration.freezing import digest
+from calibration.frozen.freezing import digest
 from calibration.models import Action
+from calibration.sheets.drafts import locked
 from calibration.workflow import take_step
 from certificates.dcc import write_dcc
-from certificates.documents import print_document
+from certificates.documents.pdfs import print_document
 from certificates.due import note_last_calibration
 from certificates.ending import supersede
 from certificates.models import Certificate
-from certificates.seal_keys import Key, SealError, key_for_sealing
-from certificates.seal_register import record_key
-from certificates.sealing import seal
+from certificates.seals.keys import Key, SealError, key_for_sealing
+from certificates.seals.sealing import seal
+from certificates.seals.sealing_certificates import record_key
 from certificates.webhooks.events import announce
 from lims.audit.services import audit
-from lims.core.outboxes import UNEXPECTED, back_off
+from lims.core.owed_work.messages import UNEXPECTED, back_off
+from lims.core.printing.unprintable import name_characters
 from lims.core.text import Text, tidy
-from lims.core.unprintable import name_characters
 from lims.files.models import DamagedFile, StoredFile
 
 logger = logging.getLogger(__name__)

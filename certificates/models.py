@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.models import Run, Submission
 from lims.accounts.models import User
-from lims.core.word_index import WordIndex
+from lims.core.lists.word_index import WordIndex
 from lims.customers.models import Customer, CustomerData
 from lims.files.models import StoredFile
 from lims.instruments.models import Instrument

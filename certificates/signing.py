@@ -7,17 +7,17 @@ from django.db import transaction
 from django.utils import timezone
 
 from calibration.batches import Outcome, Selected, check_selection, take_each
-from calibration.drafts import locked
 from calibration.models import Action, Run, Step
+from calibration.sheets.drafts import locked
 from calibration.workflow import take_step
 from certificates.ending import end_certificate
 from certificates.models import Certificate, YearCounter
 from certificates.tasks import queue_rendering
 from lims.accounts.access import require_role
-from lims.accounts.lockout import confirm_password
 from lims.accounts.models import Role, User
+from lims.accounts.passwords.lockout import confirm_password
 from lims.audit.services import audit
-from lims.core.reasons import read_reason
+from lims.core.text.reasons import read_reason
 from lims.laboratory.models import Laboratory
 
 

@@ -11,8 +11,8 @@ from certificates.models import Certificate
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
-from lims.core.outboxes import call_after_commit
-from lims.core.printing import drop_fonts
+from lims.core.owed_work.messages import call_after_commit
+from lims.core.printing.pdf import drop_fonts
 
 SWEEP_SIZE = 200
 

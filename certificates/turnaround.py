@@ -11,8 +11,8 @@ from django.utils import timezone
 from calibration.models import Action, Step
 from certificates.models import Certificate
 from lims.accounts.models import User
-from lims.core.dates import read_date
 from lims.core.text import InputError
+from lims.core.text.dates import read_date
 
 DAYS, LATEST = 90, 200
 

@@ -54,3 +54,12 @@ def _flush_past_the_triggers():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(BaseDatabaseOperations, "execute_sql_flush", flush_unguarded)
         yield
+
+
+@pytest.fixture
+def server(lab, settings):
+    """A real mail server, which the laboratory uses."""
+    from tests.support.servers.mail import mailing
+
+    with mailing(lab, settings) as server:
+        yield server

@@ -1,4 +1,4 @@
-"""`/api/v1/runs/`, up to the review. `certificates/api/runs.py` adds what a signatory does."""
+"""`/api/v1/runs/`, up to the review. `lims/site/api/runs.py` adds what a signatory does."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,13 +17,13 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from calibration import workflow
-from calibration.amending import start_amendment
+from calibration.amendments import start_amendment
 from calibration.api.results import Evaluated
 from calibration.api.sheets import LayoutSerializer, Problem, fill_in, problems_of
-from calibration.drafts import locked, open_draft, start_run
 from calibration.filters import ApiRunSearch
 from calibration.models import Run
-from calibration.sheet import Sheet
+from calibration.sheets.drafts import locked, open_draft, start_run
+from calibration.sheets.sheet import Sheet
 from lims.accounts.models import Role
 from lims.api.errors import Refusal
 from lims.api.fields import Numbered, Reason, Sent, Typed, Versioned, Visible, numbered, texts

@@ -6,15 +6,15 @@ from typing import Any, Literal, TypedDict
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calibration.drafts import Change, check_change, save_entries
-from calibration.layout import Layout
 from calibration.models import Run
 from calibration.procedures.procedure import Grid, Role
-from calibration.sheet import Sheet
+from calibration.sheets.drafts import Change, check_change, save_entries
+from calibration.sheets.layout import Layout
+from calibration.sheets.sheet import Sheet
 from lims.accounts.models import User
 from lims.api.fields import Typed
-from lims.core.entries import Entry
-from lims.core.language import local
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
 
 
 class Choice(TypedDict):

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from calibration.metrology.rounding import as_decimal, to_digits
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 
 
 def sensitivities(model: Callable[..., Any], estimates: Mapping[str, float]) -> dict[str, float]:

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Annotated
 
 from calibration.metrology.schema import NotNegative, Part, reads
-from lims.core.numbers import Measure
+from lims.core.text.numbers import Measure
 
 
 class Capability(Part):

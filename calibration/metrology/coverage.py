@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from calibration.metrology.rounding import as_decimal, to_place
-from lims.core.numbers import Measure, plain
 from lims.core.text import InputError, Text, narrow
+from lims.core.text.numbers import Measure, plain
 
 _FACTOR = Measure(minimum="1", maximum="10")
 _PROBABILITY = Measure(minimum="0.5", maximum="0.9999")

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from calibration.metrology.rounding import Real, as_decimal
 from calibration.metrology.schema import Part
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 
 Rule = Literal["simple", "guard_band"]
 RULES: dict[str, Text] = {

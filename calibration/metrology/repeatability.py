@@ -8,8 +8,8 @@ from fractions import Fraction
 from calibration.metrology.budget import Term
 from calibration.metrology.rounding import to_digits
 from calibration.metrology.stated import Stated, bessel
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 
 # The range method for two readings (JJF 1059.1).
 _RANGE_COEFFICIENT = 1.13

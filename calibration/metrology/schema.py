@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
-from lims.core.numbers import Measure
+from lims.core.text.numbers import Measure
 
 MAX_READINGS = 200
 

@@ -10,8 +10,8 @@ from typing import Annotated, Literal, Self, cast
 from pydantic import Field, model_validator
 
 from calibration.metrology.schema import MAX_READINGS, NotNegative, Number, Part, reads
-from lims.core.numbers import Measure, plain
 from lims.core.text import InputError, Text
+from lims.core.text.numbers import Measure, plain
 
 Distribution = Literal["rectangular", "triangular", "arcsine"]
 _DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}

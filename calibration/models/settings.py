@@ -7,11 +7,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibration import policy
+from calibration import settings_rows
 from calibration.procedures import procedures
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
-from lims.core.rows import read_entries
+from lims.core.forms.rows import read_entries
 
 
 class ProcedureSettings(models.Model):
@@ -31,7 +31,7 @@ class ProcedureSettings(models.Model):
         _("significant digits of U"), choices=[(2, "2"), (1, "1")], default=2
     )
     rounding = models.CharField(_("rounding of U"), max_length=10, choices=ROUNDINGS, default="up")
-    # Each by quantity: rows as calibration/policy.py reads them.
+    # Each by quantity: rows as calibration/settings_rows.py reads them.
     terms = models.JSONField(default=dict, blank=True)
     scope = models.JSONField(default=dict, blank=True)
     constants = models.JSONField(default=dict, blank=True)
@@ -64,7 +64,7 @@ class ProcedureSettings(models.Model):
 
     def clean(self) -> None:
         errors: dict[str, Any] = {}
-        for name, read in (("terms", policy.read_terms), ("scope", policy.read_scope)):
+        for name, read in (("terms", settings_rows.read_terms), ("scope", settings_rows.read_scope)):
             typed, clean = getattr(self, name), {}
             for quantity in self.method.budgeted:
                 try:
@@ -89,7 +89,7 @@ class ProcedureSettings(models.Model):
     def add_to(self, point: dict[str, Any], quantity: str, at: Decimal) -> None:
         """Give a point the laboratory's terms, beside those of its standards, and its CMC."""
         stated = point.setdefault("uncertainties", {})
-        for source, term in policy.terms_at(self.terms.get(quantity, []), at):
+        for source, term in settings_rows.terms_at(self.terms.get(quantity, []), at):
             stated.setdefault(source, []).append(term | {"ref": f"settings:{self.version}"})
-        if capability := policy.capability_at(self.scope.get(quantity, []), at):
+        if capability := settings_rows.capability_at(self.scope.get(quantity, []), at):
             point["cmc"] = capability

@@ -14,10 +14,10 @@ from calibration.metrology.schema import MAX_READINGS
 from calibration.metrology.stated import Stated
 from calibration.procedures import procedures
 from calibration.procedures.procedure import Quantity
-from lims.core.language import local
 from lims.core.models import Registered, limit
-from lims.core.numbers import Measure, per_unit, plain, span, within
 from lims.core.text import InputError, narrow
+from lims.core.text.language import local
+from lims.core.text.numbers import Measure, per_unit, plain, span, within
 
 # A space parts two readings unless it follows a sign, or the × of a power of ten.
 _BETWEEN_WORDS = re.compile(r"(?<![-+×xX* ]) +(?=[-+0-9.])")

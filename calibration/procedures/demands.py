@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from calibration.metrology.rounding import as_decimal, to_digits
 from calibration.metrology.stated import Stated
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 from lims.standards.kinds import KINDS
 
 _NOT_REGISTERED = Text("{name}: not registered ({asked} asked)", "{name}未登记（要求 {asked}）")

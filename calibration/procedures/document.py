@@ -13,8 +13,8 @@ from calibration.metrology.decision import Conformity
 from calibration.metrology.rounding import Rounding
 from calibration.metrology.schema import Part, reads
 from calibration.metrology.stated import Stated
-from lims.core.numbers import Measure
 from lims.core.text import InputError, Text
+from lims.core.text.numbers import Measure
 
 MAX_POINTS = 200
 MAX_TERMS = 50

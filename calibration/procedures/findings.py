@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from calibration.procedures.document import Environment, join
-from lims.core.numbers import plain, span, within
 from lims.core.text import Text
+from lims.core.text.numbers import plain, span, within
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from calibration.procedures.demands import Demands
 from calibration.procedures.document import Document
 from calibration.procedures.findings import Finding, RoomLimits
 from calibration.procedures.results import Observation, Result, Source
-from lims.core.entries import Entry
-from lims.core.numbers import Measure
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.numbers import Measure
 
 Texts = Mapping[str, str]
 

@@ -14,8 +14,8 @@ from calibration.metrology.rounding import Real, as_decimal, to_digits, to_place
 from calibration.metrology.stated import Stated
 from calibration.procedures.document import Document, DocumentError, Fault, Point
 from calibration.procedures.findings import Finding
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 
 FEW_DEGREES_OF_FREEDOM = 6
 NINETY_FIVE = Coverage(p=Decimal("0.95"))

@@ -14,9 +14,9 @@ from calibration.procedures.document import DocumentError, Fault, Point
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Register, Role, Texts
 from calibration.procedures.results import Observation, Source, lessen, other_source
-from lims.core.entries import Entry
-from lims.core.numbers import Measure, plain
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.numbers import Measure, plain
 
 TEMPERATURE = Measure("°C", "-200", "700")
 DIVISION = Measure("°C", "0.001", "20")

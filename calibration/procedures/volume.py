@@ -28,8 +28,8 @@ from calibration.procedures.results import (
     other_source,
     scatter_of,
 )
-from lims.core.numbers import Measure, plain, within
 from lims.core.text import Text
+from lims.core.text.numbers import Measure, plain, within
 
 VOLUME = Measure("mL", positive=True, maximum="100000")
 TOLERANCE = Measure("mL", positive=True, maximum="100000", plus_minus=True)

@@ -14,8 +14,8 @@ from calibration.procedures.findings import Finding, repeated_points
 from calibration.procedures.procedure import Quantity
 from calibration.procedures.results import Observation, Result
 from calibration.procedures.volume import EXPANSION, TOLERANCE, VOLUME, VolumePoint
-from lims.core.numbers import Measure, plain, span, within
 from lims.core.text import Text
+from lims.core.text.numbers import Measure, plain, span, within
 
 Kind = Literal[
     "volumetric_flask",

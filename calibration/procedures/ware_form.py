@@ -6,9 +6,9 @@ from typing import Any
 
 from calibration.procedures import volume, ware, weighing
 from calibration.procedures.procedure import Grid, Quantity, Register, Role, Texts
-from lims.core.entries import Entry
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.numbers import plain
 
 KINDS = {
     "volumetric_flask": Text("Volumetric flask", "单标线容量瓶"),

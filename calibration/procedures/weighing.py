@@ -6,9 +6,9 @@ from typing import Any
 
 from calibration.procedures import document, volume
 from calibration.procedures.procedure import Register, Role, Texts
-from lims.core.entries import Entry
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.numbers import plain
 
 ROLES = (
     Role("balance", Text("Balance", "天平"), "balance"),

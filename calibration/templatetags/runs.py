@@ -7,16 +7,16 @@ from django.template.context import RequestContext
 from django.urls import reverse
 from django.utils.safestring import mark_safe
 
-from calibration.display import finding_kind, with_readings
+from calibration.frozen.display import finding_kind, with_readings
+from calibration.frozen.term_accounts import is_from_a_range
 from calibration.models import Run
-from calibration.ordered import next_item, with_runs
 from calibration.procedures.procedure import Grid
 from calibration.procedures.temperature import reading_order
-from calibration.sheet import Sheet
-from calibration.term_accounts import is_from_a_range
+from calibration.sheets.orders import next_item, with_runs
+from calibration.sheets.sheet import Sheet
 from lims.accounts.models import User
-from lims.core.entries import Entry
-from lims.core.forms import entry_label
+from lims.core.forms.fields import entry_label
+from lims.core.text.entries import Entry
 from lims.instruments.models import Instrument
 from lims.orders.models import Order, OrderItem
 
@@ -32,14 +32,14 @@ def runs_of(context: RequestContext, instrument: Instrument) -> list[Run]:
     return list(Run.objects.visible_to(context["user"]).for_lists().filter(instrument=instrument)[:RECENT])
 
 
-@register.inclusion_tag("calibration/field.html", takes_context=True)
+@register.inclusion_tag("calibration/sheets/field.html", takes_context=True)
 def field(context: RequestContext, key: str, *, aside: bool = False) -> dict[str, Any]:
     """One of the sheet's fields. Enter passes over one that is `aside`."""
     entry: Entry = context["details"][key]
     return {"entry": entry, "label": entry_label(entry), "aside": aside}
 
 
-@register.inclusion_tag("calibration/cell.html", takes_context=True)
+@register.inclusion_tag("calibration/sheets/cell.html", takes_context=True)
 def cell(context: RequestContext, grid: Grid, key: str, corrected: str = "", rows: int = 1) -> dict[str, Any]:
     """One of a row's cells. `corrected` is the figure of its reading with the standard's correction."""
     entry = next(entry for entry in grid.entries if entry.key == key)

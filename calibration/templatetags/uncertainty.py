@@ -5,8 +5,8 @@ from django import template
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
-from calibration.check_display import check_context
-from calibration.term_accounts import sections
+from calibration.frozen.term_accounts import sections
+from calibration.monte_carlo.display import check_context
 
 register = template.Library()
 register.filter(check_context)

@@ -4,8 +4,8 @@ from django import template
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from lims.core.language import local
 from lims.core.text import Text
+from lims.core.text.language import local
 
 register = template.Library()
 

@@ -12,7 +12,7 @@ from calibration.metrology.rounding import as_decimal, last_place, to_place
 from calibration.procedures import evaluation, procedures
 from calibration.procedures.procedure import Procedure
 from calibration.procedures.worked import K_FROM, Erratum, Example, Figure, KTable
-from lims.core.numbers import plain
+from lims.core.text.numbers import plain
 
 # A computed figure is shown this much finer than the one that it must meet.
 EXTRA_DIGITS = 2

@@ -4,9 +4,9 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 from calibration.validation.outcome import Validation
-from lims.core.printing import Printed, print_pdf
+from lims.core.printing.pdf import Printed, print_pdf
+from lims.core.printing.unprintable import spell_unprintable
 from lims.core.tags import raise_superscripts
-from lims.core.unprintable import spell_unprintable
 
 
 def print_report(validation: Validation, laboratory: str = "") -> Printed:

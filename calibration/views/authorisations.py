@@ -9,15 +9,15 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.authorisations import authorise, save_authorisation, standings
-from calibration.exports import authorisation_table
+from calibration.exports.lists import authorisation_table
 from calibration.models import Authorisation
 from calibration.models.authorisations import AUTHORISED_ROLES
 from calibration.procedures import procedures
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role, User
-from lims.core.exports import send_export, wants_export
-from lims.core.forms import DayField, RegisterForm, TextField
-from lims.core.pages import form_page, posted
+from lims.core.forms.fields import DayField, RegisterForm, TextField
+from lims.core.forms.pages import form_page, posted
+from lims.core.spreadsheets.exports import send_export, wants_export
 from lims.instruments.kinds import kind_choices
 
 USUAL_TERM = relativedelta(years=3, days=-1)

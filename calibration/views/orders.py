@@ -3,11 +3,11 @@
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from calibration.drafts import start_run
-from calibration.ordered import next_item, with_runs
+from calibration.sheets.drafts import start_run
+from calibration.sheets.orders import next_item, with_runs
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
-from lims.core.pages import button_of
+from lims.core.forms.pages import button_of
 from lims.orders.models import OrderItem
 from lims.orders.views import visible_order
 

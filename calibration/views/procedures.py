@@ -16,8 +16,8 @@ from calibration.procedures.procedure import Procedure, Quantity
 from calibration.services import save_settings
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
-from lims.core.language import local
-from lims.core.pages import form_page, posted
+from lims.core.forms.pages import form_page, posted
+from lims.core.text.language import local
 from lims.standards.figures import FORMS
 
 

@@ -8,21 +8,21 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from calibration import workflow
-from calibration.amending import AMENDABLE, start_amendment
-from calibration.display import frozen_context
-from calibration.drafts import start_run
-from calibration.exports import run_table
+from calibration.amendments import AMENDABLE, start_amendment
+from calibration.exports.lists import run_table
+from calibration.exports.runs import run_tables
 from calibration.filters import RunSearch
+from calibration.frozen.display import frozen_context
 from calibration.models import Action, Run
-from calibration.ordered import next_item
 from calibration.queues import waiting_for
-from calibration.run_export import run_tables
+from calibration.sheets.drafts import start_run
+from calibration.sheets.orders import next_item
 from calibration.views.sheet import sheet_page
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
-from lims.core.exports import send_export, wants_export
-from lims.core.lists import list_page
-from lims.core.pages import button_of
+from lims.core.forms.pages import button_of
+from lims.core.lists.search import list_page
+from lims.core.spreadsheets.exports import send_export, wants_export
 from lims.files.models import StoreDown
 from lims.instruments.models import Instrument
 

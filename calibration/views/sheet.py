@@ -14,17 +14,17 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calibration.authorisations import unauthorised
-from calibration.display import finding_kind
-from calibration.drafts import Change, save_entries
-from calibration.fitness import offers
-from calibration.history import changed_entries
+from calibration.frozen.display import finding_kind
 from calibration.models import Action, Run, State
 from calibration.procedures.document import MAX_POINTS, REQUIRED, join
-from calibration.sheet import Sheet
+from calibration.sheets.drafts import Change, save_entries
+from calibration.sheets.fitness import offers
+from calibration.sheets.history import changed_entries
+from calibration.sheets.sheet import Sheet
 from lims.accounts.access import Request
 from lims.accounts.models import Role
-from lims.core.api import error_body
-from lims.core.language import local
+from lims.core.json_errors import error_body
+from lims.core.text.language import local
 from lims.standards.models import Standard
 
 
@@ -59,7 +59,7 @@ def sheet_page(request: Request, run: Run) -> HttpResponse:
         "unauthorised": refusal,
         "last_step": last if last and last.action in {Action.RETURN, Action.CANCEL} else None,
     }
-    return render(request, "calibration/sheet.html", context)
+    return render(request, "calibration/sheets/sheet.html", context)
 
 
 # A redirect to the login page would look like an answer. The page needs to know that nothing was saved.
@@ -164,11 +164,11 @@ def _budgets(sheet: Sheet) -> str:
         "results": [row.result for row in sheet.rows if row.result],
         "titles": {quantity.key: quantity.title for quantity in sheet.procedure.quantities},
     }
-    return render_to_string("calibration/budgets.html", context)
+    return render_to_string("calibration/frozen/budgets.html", context)
 
 
 def _changed_entries(sheet: Sheet) -> str:
-    return render_to_string("calibration/changes.html", {"changes": changed_entries(sheet.run)})
+    return render_to_string("calibration/frozen/changes.html", {"changes": changed_entries(sheet.run)})
 
 
 # They cost more than the results do, so a save's answer has them only while the page shows them.

@@ -3,15 +3,15 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calibration.exports import study_table
+from calibration.exports.lists import study_table
 from calibration.filters import StudySearch
 from calibration.forms import StudyForm
 from calibration.models import RepeatabilityStudy
 from calibration.services import save_study
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
-from lims.core.lists import list_page
-from lims.core.pages import form_page, posted
+from lims.core.forms.pages import form_page, posted
+from lims.core.lists.search import list_page
 
 
 @staff_page()

@@ -5,13 +5,13 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from calibration.assessment import assessment_context
-from calibration.checking import checks_of, document_hash, present_content, request_check
-from calibration.display import content_context
+from calibration.frozen.assessment import assessment_context
+from calibration.frozen.display import content_context
 from calibration.models import MonteCarloCheck
+from calibration.monte_carlo.checks import checks_of, document_hash, present_content, request_check
 from calibration.views.runs import visible_run
 from lims.accounts.access import Request, staff_page
-from lims.core.pages import button_of
+from lims.core.forms.pages import button_of
 
 
 @staff_page()
@@ -45,4 +45,4 @@ def check_progress(request: Request, pk: int) -> HttpResponse:
     if not request.headers.get("HX-Request"):
         return redirect(check)
     context = {"check": check, "run_id": check.run_id, "index": check.index, "seen": check.sha256}
-    return render(request, "calibration/check.html", context)
+    return render(request, "calibration/monte_carlo/check.html", context)

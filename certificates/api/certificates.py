@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from calibration.api.results import Conformity
-from certificates.downloads import send_document
+from certificates.documents.downloads import send_document
 from certificates.filters import ApiCertificateSearch
 from certificates.models import Certificate
 from certificates.tasks import retry_rendering

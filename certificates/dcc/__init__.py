@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from calibration.display import frozen_context
+from calibration.frozen.display import frozen_context
 from certificates.dcc.administration import administrative_data
 from certificates.dcc.elements import DCC, SCHEMA_VERSION, XSI, dcc
 from certificates.dcc.measurements import measurement_results

@@ -6,9 +6,9 @@ from typing import Any
 from lxml import etree
 
 from certificates.dcc.units import d_si
-from lims.core.entries import Entry
 from lims.core.text import Text
-from lims.core.xml import xml_text
+from lims.core.text.entries import Entry
+from lims.core.text.xml import xml_text
 
 SCHEMA_VERSION = "3.3.0"
 DCC, SI, XSI = "https://ptb.de/dcc", "https://ptb.de/si", "http://www.w3.org/2001/XMLSchema-instance"

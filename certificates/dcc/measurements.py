@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from calibration.display import Points
+from calibration.frozen.display import Points
 from calibration.procedures import procedures
 from certificates.dcc.elements import (
     Element,

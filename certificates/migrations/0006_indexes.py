@@ -3,7 +3,7 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
-import lims.core.word_index
+import lims.core.lists.word_index
 
 
 class Migration(migrations.Migration):
@@ -46,7 +46,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="certificate",
-            index=lims.core.word_index.WordIndex(fields=["number"], name="certificate_words"),
+            index=lims.core.lists.word_index.WordIndex(fields=["number"], name="certificate_words"),
         ),
         migrations.AddField(
             model_name="lastcalibration",

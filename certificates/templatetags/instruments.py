@@ -4,7 +4,7 @@ from django import template
 from django.template.context import RequestContext
 from django.utils import timezone
 
-from certificates import due, history
+from certificates import due, error_history
 from lims.instruments.models import Instrument
 
 register = template.Library()
@@ -18,4 +18,4 @@ def due_date(instrument: Instrument) -> dict[str, Any]:
 
 @register.simple_tag(takes_context=True)
 def history_of(context: RequestContext, instrument: Instrument) -> dict[str, Any]:
-    return history.history_of(context["user"], instrument)
+    return error_history.history_of(context["user"], instrument)

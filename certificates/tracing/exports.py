@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from calibration.procedures.shifts import Shift
 from certificates.models import RecallDecision
 from certificates.tracing.impact import Affected
-from lims.core.spreadsheets import Cell, Table, figure
+from lims.core.spreadsheets.tables import Cell, Table, figure
 
 
 def _told(decision: RecallDecision | None) -> list[Cell]:

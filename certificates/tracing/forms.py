@@ -4,11 +4,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import DayField, TextField
-from lims.core.language import local
-from lims.core.lists import IdField
-from lims.core.numbers import Measure, per_unit
+from lims.core.forms.fields import DayField, TextField
+from lims.core.lists.search import IdField
 from lims.core.text import InputError
+from lims.core.text.language import local
+from lims.core.text.numbers import Measure, per_unit
 from lims.standards.checks import Doubt, doubt_about, standing_checks
 from lims.standards.models import IntermediateCheck, Standard
 

@@ -16,7 +16,7 @@ from certificates.models import Certificate, InHouseSource, RecallDecision
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
-from lims.core.queries import row_by_row
+from lims.core.lists.queries import row_by_row
 from lims.core.text import tidy
 from lims.standards.checks import Doubt
 from lims.standards.models import Standard

@@ -11,11 +11,11 @@ from certificates.tracing.chain import chain_of, link_in_house
 from certificates.tracing.exports import impact_table
 from certificates.tracing.forms import ImpactForm, InHouseForm
 from certificates.tracing.impact import affected_by, decide_recall
-from certificates.tracing.telling import MAX_MESSAGE, numbers_of, tell_of_recall
+from certificates.tracing.notices import MAX_MESSAGE, numbers_of, tell_of_recall
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
-from lims.core.exports import send_export, wants_export
-from lims.core.pages import form_page, posted
+from lims.core.forms.pages import form_page, posted
+from lims.core.spreadsheets.exports import send_export, wants_export
 from lims.standards.checks import Doubt
 from lims.standards.models import Standard, StandardCertificate
 

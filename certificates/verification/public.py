@@ -8,7 +8,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 
-from lims.core.pages import View
+from lims.core.forms.pages import View
 
 
 def public_page(view: View) -> View:

@@ -10,14 +10,14 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models import SealingCertificate
-from certificates.seal_register import replace_key_as, usable_key
+from certificates.seals.sealing_certificates import replace_key_as, usable_key
 from certificates.verification.public import public_page
 from lims.accounts.access import Request, staff_page
 from lims.accounts.forms import password_field
 from lims.accounts.models import Role
-from lims.core.forms import TextField
-from lims.core.pages import form_page, posted
-from lims.core.reasons import MAX_REASON
+from lims.core.forms.fields import TextField
+from lims.core.forms.pages import form_page, posted
+from lims.core.text.reasons import MAX_REASON
 
 
 @public_page

@@ -2,7 +2,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from certificates.webhooks.models import Webhook
-from lims.core.forms import RegisterForm
+from lims.core.forms.fields import RegisterForm
 
 
 class WebhookForm(RegisterForm):

@@ -5,9 +5,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from certificates.webhooks.models import Delivery, DeliveryQuerySet
-from lims.core.exports import Column, table_of
-from lims.core.lists import Search
-from lims.core.spreadsheets import Table
+from lims.core.lists.search import Search
+from lims.core.spreadsheets.exports import Column, table_of
+from lims.core.spreadsheets.tables import Table
 
 
 class DeliverySearch(Search):

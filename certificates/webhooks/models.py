@@ -11,9 +11,9 @@ from django.utils.translation import pgettext_lazy
 from certificates.models import Certificate
 from certificates.webhooks.addresses import Target, allowed_target
 from certificates.webhooks.signatures import new_message_id, new_secret
-from lims.core.language import local
 from lims.core.models import Registered
 from lims.core.text import InputError
+from lims.core.text.language import local
 
 
 class Event(models.TextChoices):

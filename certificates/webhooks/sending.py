@@ -13,7 +13,7 @@ from certificates.webhooks.models import Delivery
 from certificates.webhooks.posting import FAILURES, Answer, post
 from certificates.webhooks.signatures import signed_headers
 from lims.audit.services import audit
-from lims.core.outboxes import FIRST_RETRY, UNEXPECTED, back_off
+from lims.core.owed_work.messages import FIRST_RETRY, UNEXPECTED, back_off
 from lims.core.text import InputError, Text, tidy
 
 logger = logging.getLogger(__name__)

@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from certificates.webhooks.sending import send_owed
-from lims.core.outboxes import call_after_commit
+from lims.core.owed_work.messages import call_after_commit
 
 
 @shared_task(name="webhooks.send")

@@ -14,9 +14,9 @@ from certificates.webhooks.log import DeliverySearch, delivery_table
 from certificates.webhooks.models import Delivery, Webhook
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role, User
-from lims.core.forms import RegisterForm, add_refusal
-from lims.core.lists import list_page
-from lims.core.pages import form_page, posted
+from lims.core.forms.fields import RegisterForm, add_refusal
+from lims.core.forms.pages import form_page, posted
+from lims.core.lists.search import list_page
 
 
 def _hosts() -> str:

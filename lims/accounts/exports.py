@@ -2,8 +2,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import ApiToken, User
-from lims.core.exports import Column, fields, table_of
-from lims.core.spreadsheets import Table
+from lims.core.spreadsheets.exports import Column, fields, table_of
+from lims.core.spreadsheets.tables import Table
 
 
 def _user_state(user: User) -> str:

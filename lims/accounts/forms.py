@@ -10,7 +10,7 @@ from lims.accounts.first_manager import setup_code
 from lims.accounts.models import User
 from lims.accounts.sessions import check_login
 from lims.accounts.tokens import DEFAULT_DAYS, MAX_DAYS, MAX_NAME
-from lims.core.forms import CodeField, RegisterForm, TextField
+from lims.core.forms.fields import CodeField, RegisterForm, TextField
 
 
 def password_field(label: Any, autocomplete: str = "new-password", **options: Any) -> forms.CharField:

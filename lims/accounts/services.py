@@ -4,8 +4,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from lims.accounts.access import require_role
-from lims.accounts.lockout import confirm_password, forget_wrong_passwords
 from lims.accounts.models import Role, User
+from lims.accounts.passwords.lockout import confirm_password, forget_wrong_passwords
 from lims.accounts.sessions import end_sessions
 from lims.audit.services import save_audited
 

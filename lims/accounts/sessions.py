@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from lims.accounts.addresses import client_address, network_of
-from lims.accounts.lockout import Counter, judge, refuse_if_locked
 from lims.accounts.models import Guess, SecondStep, User
+from lims.accounts.passwords.lockout import Counter, judge, refuse_if_locked
 from lims.accounts.two_step import confirm_code, second_step_of
 from lims.audit.services import audit
 

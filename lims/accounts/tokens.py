@@ -11,8 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.accounts.access import require_role
-from lims.accounts.lockout import confirm_password
 from lims.accounts.models import ApiToken, Role, User
+from lims.accounts.passwords.lockout import confirm_password
 from lims.accounts.two_step import must_enrol
 from lims.audit.services import audit
 from lims.core.text import tidy

@@ -13,8 +13,8 @@ from django.utils.translation import gettext as _
 from django_otp.oath import TOTP
 
 from lims.accounts.access import require_role
-from lims.accounts.lockout import Counter, confirm_password, judge
 from lims.accounts.models import Guess, Role, SecondStep, User
+from lims.accounts.passwords.lockout import Counter, confirm_password, judge
 from lims.audit.services import audit
 from lims.core.text import narrow, tidy
 from lims.laboratory.models import Laboratory

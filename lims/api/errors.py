@@ -9,7 +9,7 @@ from django.http import Http404
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from lims.core.api import error_body
+from lims.core.json_errors import error_body
 
 # The services' codes that are about the state of things, rather than about what was sent.
 _STATUSES = {"stale": 409, "wrong_state": 409, "not_draft": 409, "refused": 409, "locked": 429}

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
-from lims.core.dates import read_date
-from lims.core.language import local
-from lims.core.reasons import MAX_REASON
 from lims.core.text import InputError
+from lims.core.text.dates import read_date
+from lims.core.text.language import local
+from lims.core.text.reasons import MAX_REASON
 
 MAX_NAMED = 50
 

@@ -21,9 +21,9 @@ from lims.api.errors import Refusal
 from lims.api.fields import Sent
 from lims.api.syncing import latest
 from lims.audit.context import because
-from lims.core.forms import CHANGE_REASON
+from lims.core.forms.fields import CHANGE_REASON
+from lims.core.lists.queries import among, few_ids
 from lims.core.models import stale_error
-from lims.core.queries import among, few_ids
 from lims.core.text import tidy
 
 Method = TypeVar("Method", bound=Callable[..., Any])

@@ -18,7 +18,7 @@ from django.db import transaction
 
 from lims.audit import seals
 from lims.audit.models import AuditEntry, ChainLink
-from lims.core.turns import take_turn
+from lims.core.locks import take_turn
 
 logger = logging.getLogger(__name__)
 BATCH = 1000

@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from lims.audit.display import Change, Told, read_entries
 from lims.audit.models import AuditEntry
-from lims.audit.reading import Change, Told, read_entries
-from lims.core.spreadsheets import Cell, Table
+from lims.core.spreadsheets.tables import Cell, Table
 
 BATCH = 500
 

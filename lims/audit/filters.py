@@ -8,8 +8,8 @@ from django.utils.translation import pgettext_lazy
 from lims.accounts.models import User
 from lims.audit.context import Channel
 from lims.audit.kinds import action_name, kind_of
-from lims.core.lists import DayFilter, Search
-from lims.core.queries import distinct_values
+from lims.core.lists.queries import distinct_values
+from lims.core.lists.search import DayFilter, Search
 
 
 def _used(entries: QuerySet, field: str) -> list[Any]:

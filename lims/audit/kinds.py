@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from django.db.models import QuerySet
 
-from lims.core.entries import Entry
-from lims.core.language import local
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise

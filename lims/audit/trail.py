@@ -9,8 +9,8 @@ from django.utils.translation import pgettext_lazy
 
 from lims.accounts.models import Guess, User
 from lims.audit.kinds import ACTIONS, FIELDS, KINDS, Field, Kind
-from lims.core.entries import Entry
-from lims.core.language import local
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
 from lims.instruments.kinds import kind_choices
 from lims.orders.models import DECISION_RULES
 from lims.standards import figures

@@ -6,13 +6,13 @@ from django.http import Http404, HttpResponse
 
 from lims.accounts.access import Request, require_role, staff_page
 from lims.accounts.models import Role
+from lims.audit.display import name_of
 from lims.audit.export import trail_table
 from lims.audit.filters import HistorySearch, TrailSearch
 from lims.audit.kinds import kind_of
 from lims.audit.models import AuditEntry
-from lims.audit.reading import name_of
-from lims.core.lists import list_page
-from lims.core.queries import few_ids
+from lims.core.lists.queries import few_ids
+from lims.core.lists.search import list_page
 
 _SUBJECT = re.compile(r"(\w+)-([0-9]{1,18})")
 

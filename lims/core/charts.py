@@ -6,7 +6,7 @@ from datetime import date
 from decimal import ROUND_UP, Context, Decimal
 from typing import Any, TypeVar
 
-from lims.core.numbers import plain
+from lims.core.text.numbers import plain
 
 TOP, BOTTOM = 14, 170
 # The room that a label needs, and that the first and last dots keep from the frame.

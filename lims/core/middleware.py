@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext as _
 
-from lims.core.api import error_body
+from lims.core.json_errors import error_body
 
 MAX_REQUEST_BYTES = 64 * 2**20
 _HEADERS = {

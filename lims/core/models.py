@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
-from lims.core.language import local
-from lims.core.numbers import Measure, plain
 from lims.core.text import InputError, narrow, tidy
+from lims.core.text.language import local
+from lims.core.text.numbers import Measure, plain
 
 
 class Registered(models.Model):

@@ -11,10 +11,9 @@ from django.utils import timezone
 from django.utils.html import conditional_escape, escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from lims.core import language
-from lims.core.fonts import SUPERSCRIPTS
-from lims.core.numbers import per_unit
-from lims.core.text import Text, name_of
+from lims.core.printing.fonts import SUPERSCRIPTS
+from lims.core.text import Text, language, name_of
+from lims.core.text.numbers import per_unit
 
 register = template.Library()
 register.filter("per", per_unit)

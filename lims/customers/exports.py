@@ -1,7 +1,7 @@
 from django.utils.translation import gettext as _
 
-from lims.core.exports import fields, table_of
-from lims.core.spreadsheets import Table
+from lims.core.spreadsheets.exports import fields, table_of
+from lims.core.spreadsheets.tables import Table
 from lims.customers.models import Customer, CustomerQuerySet
 
 

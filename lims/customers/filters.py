@@ -3,7 +3,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
-from lims.core.lists import Search
+from lims.core.lists.search import Search
 
 
 class CustomerSearch(Search):

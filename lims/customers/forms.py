@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import RegisterForm
+from lims.core.forms.fields import RegisterForm
 from lims.customers.models import Customer
 
 

@@ -4,8 +4,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
-from lims.core.word_index import WordIndex
 
 if TYPE_CHECKING:
     from lims.accounts.models import User

@@ -4,9 +4,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from lims.accounts.access import INTAKE, Request, staff_page
-from lims.core.lists import list_page
-from lims.core.pages import form_page, posted
-from lims.core.paging import PAGE_SIZE
+from lims.core.forms.pages import form_page, posted
+from lims.core.lists.paging import PAGE_SIZE
+from lims.core.lists.search import list_page
 from lims.customers.exports import customer_table
 from lims.customers.filters import CustomerSearch
 from lims.customers.forms import CustomerForm

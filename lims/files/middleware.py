@@ -5,7 +5,7 @@ import logging
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.deprecation import MiddlewareMixin
 
-from lims.core.api import error_body
+from lims.core.json_errors import error_body
 from lims.files.downloads import VIEWED
 from lims.files.models import DamagedFile, StoreDown
 

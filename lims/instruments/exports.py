@@ -5,11 +5,11 @@ from functools import partial
 
 from django.utils.translation import gettext as _
 
-from lims.core.entries import Entry
-from lims.core.exports import Column, fields
-from lims.core.forms import entry_label
-from lims.core.language import local
-from lims.core.spreadsheets import Cell, figure
+from lims.core.forms.fields import entry_label
+from lims.core.spreadsheets.exports import Column, fields
+from lims.core.spreadsheets.tables import Cell, figure
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
 from lims.instruments.kinds import KINDS
 from lims.instruments.models import Instrument, InstrumentQuerySet
 

@@ -5,9 +5,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
-from lims.core.forms import RegisterForm, entry_field
-from lims.core.language import local
+from lims.core.forms.fields import RegisterForm, entry_field
 from lims.core.text import InputError, tidy
+from lims.core.text.language import local
 from lims.customers.models import Customer
 from lims.instruments.intervals import read_interval
 from lims.instruments.models import LONGEST_INTERVAL, Instrument

@@ -3,8 +3,8 @@
 import re
 from decimal import Decimal
 
-from lims.core.numbers import read_number
 from lims.core.text import InputError, Text, narrow, tidy
+from lims.core.text.numbers import read_number
 
 _MONTHS_IN = {"月": 1, "month": 1, "年": 12, "year": 12}
 _INTERVAL = re.compile(r"(?P<count>.+?) ?个?(?P<unit>月|month|年|year)s?", re.IGNORECASE)

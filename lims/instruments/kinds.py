@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from lims.core.entries import Entry
-from lims.core.language import local
-from lims.core.numbers import Measure
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
+from lims.core.text.numbers import Measure
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from django.db.models.functions import Upper
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.language import local
+from lims.core.forms.rows import read_entries
+from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
-from lims.core.rows import read_entries
-from lims.core.word_index import WordIndex
+from lims.core.text.language import local
 from lims.customers.models import Customer, CustomerData
 from lims.instruments.kinds import KINDS, InstrumentKind
 

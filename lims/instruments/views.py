@@ -5,8 +5,8 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from lims.accounts.access import INTAKE, Request, staff_page
-from lims.core.language import local
-from lims.core.pages import form_page, posted
+from lims.core.forms.pages import form_page, posted
+from lims.core.text.language import local
 from lims.instruments.forms import InstrumentForm
 from lims.instruments.kinds import KINDS, kind_choices
 from lims.instruments.models import Instrument

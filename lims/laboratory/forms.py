@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import RegisterForm
+from lims.core.forms.fields import RegisterForm
 from lims.files.uploads import UploadField
 from lims.laboratory.models import Laboratory
 from lims.laboratory.pictures import PICTURES

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.printing import Asset
+from lims.core.printing.pdf import Asset
 from lims.files.models import DamagedFile, StoredFile
 
 PICTURES = ("logo", "seal", "mark")

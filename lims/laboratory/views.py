@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
-from lims.core.pages import form_page, posted
+from lims.core.forms.pages import form_page, posted
 from lims.files.downloads import file_response
 from lims.laboratory.forms import LaboratoryForm
 from lims.laboratory.models import Laboratory

@@ -1,8 +1,8 @@
 from django.utils.translation import gettext as _
 
-from lims.core.exports import Column, table_of
-from lims.core.language import local
-from lims.core.spreadsheets import Table
+from lims.core.spreadsheets.exports import Column, table_of
+from lims.core.spreadsheets.tables import Table
+from lims.core.text.language import local
 from lims.mail.models import Letter, LetterQuerySet, NoticeQuerySet
 
 

@@ -1,7 +1,7 @@
 import django_filters
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.lists import Search
+from lims.core.lists.search import Search
 from lims.mail.models import Letter
 
 

@@ -1,7 +1,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import EmailField
+from lims.core.forms.fields import EmailField
 
 
 class TrialForm(forms.Form):

@@ -13,9 +13,9 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from lims.accounts.links import PLACEHOLDER, code_of, path_of
+from lims.accounts.passwords.links import PLACEHOLDER, code_of, path_of
 from lims.audit.services import audit
-from lims.core.outboxes import back_off
+from lims.core.owed_work.messages import back_off
 from lims.core.text import Text, tidy
 from lims.laboratory.models import Laboratory
 from lims.mail.models import Letter

@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from lims.core.outboxes import call_after_commit
+from lims.core.owed_work.messages import call_after_commit
 from lims.mail.sending import send_owed
 
 

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
-from lims.core.exports import send_export, wants_export
-from lims.core.lists import list_page
-from lims.core.pages import form_page, posted
-from lims.core.paging import PAGE_SIZE
+from lims.core.forms.pages import form_page, posted
+from lims.core.lists.paging import PAGE_SIZE
+from lims.core.lists.search import list_page
+from lims.core.spreadsheets.exports import send_export, wants_export
 from lims.mail.exports import letter_table, notice_table
 from lims.mail.filters import LetterSearch
 from lims.mail.forms import TrialForm

@@ -13,18 +13,18 @@ from django.utils.translation import gettext as _
 from lims.accounts.access import INTAKE, require_role
 from lims.accounts.models import User
 from lims.audit.services import save_audited
-from lims.core.language import local
-from lims.core.numbers import plain
-from lims.core.rows import read_entries
+from lims.core.forms.rows import read_entries
 from lims.core.tags import named
 from lims.core.text import InputError, tidy
+from lims.core.text.language import local
+from lims.core.text.numbers import plain
 from lims.customers.models import Customer
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
 from lims.orders.details import Completion
-from lims.orders.listing import MAX_ITEMS, Line, read_listing
+from lims.orders.known_instruments import Owned
 from lims.orders.models import Order, OrderItem
-from lims.orders.recognising import Owned
+from lims.orders.serial_lists import MAX_ITEMS, Line, read_listing
 
 MAX_POINTS = 200
 # A comma between two digits may be a decimal one, so it is left for the number's reader to ask about.

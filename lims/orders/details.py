@@ -7,10 +7,10 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
-from lims.core.language import local
+from lims.core.text.language import local
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
-from lims.orders.recognising import conflicts, fits
+from lims.orders.known_instruments import conflicts, fits
 
 DESCRIBED = ("name", "name_en", "model", "maker")
 _NAMED = 20

@@ -2,8 +2,8 @@
 
 from django.utils.translation import gettext as _
 
-from lims.core.exports import Column, fields, table_of
-from lims.core.spreadsheets import Table
+from lims.core.spreadsheets.exports import Column, fields, table_of
+from lims.core.spreadsheets.tables import Table
 from lims.core.tags import named
 from lims.orders.models import CalibrationRequest, CalibrationRequestQuerySet, Order, OrderQuerySet
 

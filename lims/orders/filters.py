@@ -2,9 +2,9 @@ import django_filters
 from django.db.models import OuterRef, Q
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.lists import DayFilter, IdFilter, Search
-from lims.core.queries import any_of
-from lims.core.word_index import contains
+from lims.core.lists.queries import any_of
+from lims.core.lists.search import DayFilter, IdFilter, Search
+from lims.core.lists.word_index import contains
 from lims.instruments.models import Instrument
 from lims.orders.models import CalibrationRequest, OrderItem, OrderQuerySet
 

@@ -6,10 +6,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
-from lims.core.forms import RegisterForm, TextField, entry_field
-from lims.core.language import local
-from lims.core.numbers import per_unit
+from lims.core.forms.fields import RegisterForm, TextField, entry_field
 from lims.core.tags import named
+from lims.core.text.language import local
+from lims.core.text.numbers import per_unit
 from lims.customers.models import Customer
 from lims.instruments.kinds import KINDS
 from lims.instruments.models import Instrument, InstrumentQuerySet

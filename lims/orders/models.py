@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from lims.accounts.models import User
+from lims.core.lists.queries import row_by_row
+from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
-from lims.core.queries import row_by_row
 from lims.core.text import Text, narrow
-from lims.core.word_index import WordIndex
 from lims.customers.models import Customer, CustomerData
 from lims.instruments.models import Instrument, InstrumentQuerySet
 

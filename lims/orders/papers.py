@@ -8,9 +8,9 @@ from django.utils import translation
 
 from lims.accounts.models import User
 from lims.audit.services import audit
-from lims.core.printing import Asset, print_pdf, qr_code
+from lims.core.printing.pdf import Asset, print_pdf, qr_code
+from lims.core.printing.unprintable import spell_fontless
 from lims.core.tags import raise_superscripts
-from lims.core.unprintable import spell_fontless
 from lims.files.downloads import content_response
 from lims.laboratory.models import Laboratory
 from lims.orders.models import Order, OrderItem

@@ -7,8 +7,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from lims.accounts.access import INTAKE, Request, staff_page
-from lims.core.lists import list_page
-from lims.core.pages import form_page, posted
+from lims.core.forms.pages import form_page, posted
+from lims.core.lists.search import list_page
 from lims.orders.exports import request_table
 from lims.orders.filters import RequestSearch
 from lims.orders.forms import AcceptForm, DeclineForm

@@ -15,8 +15,8 @@ from lims.core.text import tidy
 from lims.customers.models import Customer
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.orders.booking import book_known
-from lims.orders.listing import MAX_ITEMS
 from lims.orders.models import CalibrationRequest, Order, OrderItem
+from lims.orders.serial_lists import MAX_ITEMS
 from lims.orders.services import save_order
 
 MAX_OPEN = 10

@@ -7,8 +7,8 @@ from lims.accounts.access import INTAKE, require_role
 from lims.accounts.models import User
 from lims.audit.services import audit, save_audited
 from lims.orders.booking import check_in_hand, read_points
-from lims.orders.listing import read_condition
 from lims.orders.models import Order, OrderItem
+from lims.orders.serial_lists import read_condition
 
 
 def save_order(actor: User, order: Order) -> Order:

@@ -7,10 +7,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.accounts.access import INTAKE, Request, staff_page
-from lims.core.language import local
-from lims.core.lists import list_page
-from lims.core.pages import form_page, posted
+from lims.core.forms.pages import form_page, posted
+from lims.core.lists.search import list_page
 from lims.core.tags import named
+from lims.core.text.language import local
 from lims.instruments.kinds import KINDS, kind_choices
 from lims.orders.booking import book_items
 from lims.orders.exports import order_table

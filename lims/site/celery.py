@@ -30,7 +30,7 @@ def keep_the_settings_logging(**_: object) -> None:
 def tidy() -> None:
     """Delete expired logins, and the delivered messages that the embedded broker would keep for ever."""
     # Models cannot be imported as early as this module.
-    from lims.accounts.lockout import delete_old_counts
+    from lims.accounts.passwords.lockout import delete_old_counts
     from lims.api.idempotency import delete_old_answers
     from lims.site.status.pulses import forget_old_machines
 

@@ -50,7 +50,7 @@ def main() -> None:
 
 
 def _health(arguments: list[str]) -> int:
-    from lims.site.health import shows_life, web_answers
+    from lims.site.serving.health import shows_life, web_answers
 
     parser = argparse.ArgumentParser(
         prog="lims health", description="The status is 0 while that part on this machine is alive, or else 1."
@@ -74,7 +74,7 @@ def _evaluate(arguments: list[str]) -> int:
 
 
 def _validate(arguments: list[str]) -> int:
-    from lims.site.validating import run_validation
+    from lims.site.validate_command import run_validation
 
     parser = argparse.ArgumentParser(
         prog="lims validate",

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
-from lims.core.api import error_body
+from lims.core.json_errors import error_body
 
 
 def _refusal(request: HttpRequest, status: int, code: str, title: str, advice: str) -> HttpResponse:

@@ -14,7 +14,7 @@ from calibration.models import Authorisation, RepeatabilityStudy
 from calibration.models.authorisations import AUTHORISED_ROLES
 from calibration.procedures import procedures
 from lims.accounts.models import Role, User
-from lims.core.language import local
+from lims.core.text.language import local
 from lims.customers.models import Customer
 from lims.instruments.models import Instrument
 from lims.laboratory.models import Laboratory

@@ -8,8 +8,8 @@ from typing import Any
 import dj_database_url
 
 from certificates.webhooks.addresses import allowed_hosts
-from lims.core.fonts import FONTS
 from lims.core.keys import kept_secret
+from lims.core.printing.fonts import FONTS
 from lims.files.s3_settings import s3_options
 from lims.mail.server import mail_settings
 from lims.site.logs import logging_settings
@@ -151,7 +151,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "lims.core.rendering.FormRenderer"
+FORM_RENDERER = "lims.core.forms.renderer.FormRenderer"
 
 _database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "meniscus.sqlite3"}
 if _setting("DATABASE_URL"):
@@ -172,7 +172,7 @@ AUTHENTICATION_BACKENDS = ["lims.accounts.sessions.Backend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "CommonPassword", "NumericPassword")
-] + [{"NAME": "lims.accounts.passwords.MinimumLengthValidator"}]
+] + [{"NAME": "lims.accounts.passwords.validators.MinimumLengthValidator"}]
 # The life of an invitation. A link for a forgotten password has a shorter one of its own.
 PASSWORD_RESET_TIMEOUT = 7 * 24 * 3600
 LOGIN_URL = "login"
@@ -228,7 +228,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
     "POSTPROCESSING_HOOKS": [
         "lims.api.description.add_what_is_shared",
-        "calibration.api.evaluating.add_documents",
+        "calibration.api.evaluation.add_documents",
     ],
 }
 

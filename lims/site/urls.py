@@ -10,7 +10,7 @@ urlpatterns = [
     path("healthz", views.health, name="health"),
     path("laboratory/status/", status, name="status"),
     path("language/", login_not_required(set_language), name="set_language"),
-    path("api/v1/", include("lims.site.api_urls")),
+    path("api/v1/", include("lims.site.api.urls")),
     path("", include("lims.accounts.urls")),
     path("", include("lims.audit.urls")),
     path("", include("lims.customers.urls")),

@@ -5,8 +5,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from calibration.authorisations import Standing, expiring_authorisations
-from calibration.ordered import orders_to_start
 from calibration.queues import open_runs, queues_for
+from calibration.sheets.orders import orders_to_start
 from certificates.models import Certificate
 from certificates.tracing.outstanding import open_recalls
 from certificates.turnaround import DAYS, turnaround

@@ -6,8 +6,8 @@ from importlib import import_module
 
 from django.core.wsgi import get_wsgi_application
 
-from lims.core.fonts import bundled_characters
 from lims.core.middleware import only_utf8
+from lims.core.printing.fonts import bundled_characters
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.site.settings")
 application = only_utf8(get_wsgi_application())

@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from lims.core.charts import Series, chart
-from lims.core.numbers import per_unit
+from lims.core.text.numbers import per_unit
 from lims.standards.models import IntermediateCheck, Standard
 
 MAX_SERIES = 8

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from django.utils import timezone
 
-from lims.core.dates import covered_until
+from lims.core.text.dates import covered_until
 from lims.standards.models import Standard
 
 NOTICE_DAYS = 30

@@ -1,8 +1,8 @@
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from lims.core.exports import Column, fields, table_of
-from lims.core.spreadsheets import Table, figure
+from lims.core.spreadsheets.exports import Column, fields, table_of
+from lims.core.spreadsheets.tables import Table, figure
 from lims.standards.models import Standard, StandardCertificate
 
 

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
-from lims.core.entries import Entry
+from lims.core.forms.rows import Row, read_rows
 from lims.core.models import is_reversed, limit
-from lims.core.numbers import MAX_EXPONENT, Measure, within
-from lims.core.rows import Row, read_rows
 from lims.core.text import Text, tidy
+from lims.core.text.entries import Entry
+from lims.core.text.numbers import MAX_EXPONENT, Measure, within
 
 FORMS = (
     ("expanded", Text("Expanded uncertainty U", "扩展不确定度 U")),

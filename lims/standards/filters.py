@@ -3,7 +3,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.lists import DayFilter, IdFilter, Search
+from lims.core.lists.search import DayFilter, IdFilter, Search
 from lims.standards.models import StandardCertificate, kind_choices
 
 

@@ -3,11 +3,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import RegisterForm, TextField, entry_field
-from lims.core.language import local
-from lims.core.numbers import per_unit
-from lims.core.reasons import MAX_REASON
-from lims.core.rows import RowsField
+from lims.core.forms.fields import RegisterForm, TextField, entry_field
+from lims.core.forms.rows import RowsField
+from lims.core.text.language import local
+from lims.core.text.numbers import per_unit
+from lims.core.text.reasons import MAX_REASON
 from lims.files.uploads import UploadField
 from lims.standards.figures import correction_columns, term_columns
 from lims.standards.kinds import KINDS

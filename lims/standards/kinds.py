@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from lims.core.entries import Entry
-from lims.core.numbers import Measure
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.numbers import Measure
 
 
 @dataclass(frozen=True)

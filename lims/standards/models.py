@@ -9,10 +9,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from lims.core.language import local
+from lims.core.forms.rows import read_entries
 from lims.core.models import Registered, limit
-from lims.core.numbers import Measure, span, within
-from lims.core.rows import read_entries
+from lims.core.text.language import local
+from lims.core.text.numbers import Measure, span, within
 from lims.files.models import StoredFile
 from lims.standards.figures import in_words, read_corrections, read_terms
 from lims.standards.kinds import KINDS

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from lims.accounts.access import INTAKE, require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit, save_audited
-from lims.core.reasons import read_reason
+from lims.core.text.reasons import read_reason
 from lims.files.downloads import file_response
 from lims.files.uploads import Upload
 from lims.standards.models import IntermediateCheck, Standard, StandardCertificate

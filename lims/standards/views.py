@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from lims.accounts.access import INTAKE, Request, staff_page
 from lims.accounts.models import Role
-from lims.core.lists import list_page
-from lims.core.pages import form_page, posted
+from lims.core.forms.pages import form_page, posted
+from lims.core.lists.search import list_page
 from lims.standards.checks import control_chart, drift_chart
 from lims.standards.exports import standard_table
 from lims.standards.figures import FORMS

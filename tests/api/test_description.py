@@ -16,7 +16,7 @@ from schemathesis.specs.openapi import checks
 
 from lims.accounts.tokens import create_token
 from lims.api.description import description
-from lims.site.api_urls import router
+from lims.site.api.urls import router
 from tests.lims.site.test_routes import fill
 from tests.support.api import ROOT
 from tests.support.pdfs import blank_print
@@ -71,7 +71,7 @@ def _aim(case, named):
 
 @patch("lims.api.views.Endpoint.check_version", lambda view, thing, sent: sent.pop("version", None))
 @patch("lims.orders.papers.print_pdf", lambda *document: blank_print())
-@patch("certificates.views.print_document", lambda *document: blank_print())
+@patch("certificates.views.staff.print_document", lambda *document: blank_print())
 def test_schemathesis_finds_no_server_error_and_no_undescribed_answer(lab, application):
     """Every version passes for the present one here, or generated changes would all end at that check."""
     named, statuses = fill(lab), Counter()

@@ -4,16 +4,16 @@ from jsonschema import Draft202012Validator
 from calibration.procedures import procedures
 from lims.accounts.tokens import create_token
 from lims.audit.models import AuditEntry
-from tests.support import more_documents
 from tests.support.api import Api, described
-from tests.support.documents import worked_example
+from tests.support.documents import other_procedures
+from tests.support.documents.pyknometer import worked_example
 
 DOCUMENTS = [
     worked_example,
-    more_documents.plastic_flask,
-    more_documents.glass_pipette,
-    more_documents.thermometer,
-    more_documents.density_refractometer,
+    other_procedures.plastic_flask,
+    other_procedures.glass_pipette,
+    other_procedures.thermometer,
+    other_procedures.density_refractometer,
 ]
 
 

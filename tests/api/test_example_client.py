@@ -10,7 +10,7 @@ from pypdf import PdfReader
 from certificates.issuing import issue_certificate
 from lims.accounts.tokens import create_token
 from tests.support.laboratory import PASSWORD
-from tests.support.processes import PATIENCE
+from tests.support.servers.processes import PATIENCE
 
 ROOT = Path(__file__).parents[2]
 # Today's, and each release's as it was then.

@@ -10,8 +10,8 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from calibration.amending import start_amendment
-from calibration.drafts import start_run
+from calibration.amendments import start_amendment
+from calibration.sheets.drafts import start_run
 from certificates.issuing import issue_certificate
 from certificates.signing import withdraw_certificate
 from certificates.tracing.chain import link_in_house

@@ -1,6 +1,6 @@
 import pytest
 
-from calibration.drafts import start_run
+from calibration.sheets.drafts import start_run
 from lims.instruments.models import Instrument
 from lims.orders.models import Order
 from tests.support.laboratory import day

@@ -4,8 +4,8 @@ from functools import cache
 import pytest
 
 from tests.support.browser import Visitors, chromium, log_in
+from tests.support.servers.site import new_site
 from tests.support.sheet_page import SheetPage
-from tests.support.site import new_site
 
 
 # No wider than a module: while Playwright's event loop runs, Django refuses to use its database.

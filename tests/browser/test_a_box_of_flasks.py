@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import button, link
 from tests.support.pdfs import text_of
-from tests.support.processes import wait_for
+from tests.support.servers.processes import wait_for
 from tests.support.sheet_page import HUMIDITY, MASS_2, ROOM, WATER_1, SheetPage
 
 COUNT = 20

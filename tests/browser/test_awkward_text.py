@@ -12,7 +12,7 @@ from django.contrib.staticfiles import finders
 from django.urls import reverse
 from lxml import etree
 
-from calibration.amending import start_amendment
+from calibration.amendments import start_amendment
 from lims.instruments.models import Instrument
 from lims.mail.models import Notice
 from tests.lims.site.test_routes import ROUTES, VISITORS, fill
@@ -21,7 +21,7 @@ from tests.support.benches import rolled_back
 from tests.support.browser import chromium
 from tests.support.laboratory import Lab
 from tests.support.pdfs import blank_documents, lacking, pages_of, text_of
-from tests.support.programs import program
+from tests.support.servers.programs import program
 
 pytestmark = pytest.mark.django_db
 TYPED = dict.fromkeys(

@@ -17,9 +17,9 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.support.browser import button, link, log_in, save_form
-from tests.support.programs import program
+from tests.support.servers.programs import program
+from tests.support.servers.site import new_site
 from tests.support.sheet_page import COMPARISONS, FILLS, MASS_2, ROOM, VOLUME, VOLUME_U, SheetPage, point
-from tests.support.site import new_site
 
 PASSWORD = "still water 20.5"
 CUSTOMER = "海河化工有限公司"

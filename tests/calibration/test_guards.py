@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.files.storage import default_storage
 from django.urls import reverse
 
-from calibration.freezing import digest
+from calibration.frozen.freezing import digest
 from calibration.models import RepeatabilityStudy, Run, Submission
 from calibration.workflow import approve_run, return_run, submit_run
 from certificates.signing import sign_run

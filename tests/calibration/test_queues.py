@@ -1,7 +1,7 @@
 from django.urls import reverse
 
-from calibration.drafts import start_run
 from calibration.queues import queues_for
+from calibration.sheets.drafts import start_run
 from calibration.workflow import approve_run, cancel_run, return_run
 from lims.laboratory.models import Laboratory
 from tests.support.laboratory import calibrated, day

@@ -3,7 +3,7 @@
 import pytest
 from django.urls import reverse
 
-from certificates.history import history_of
+from certificates.error_history import history_of
 from lims.site.demo.samples import SAMPLES
 from tests.support.benches import Benches
 from tests.support.browsing import visit
@@ -71,8 +71,8 @@ def test_another_lot_of_a_liquid_and_the_errors_before_adjustment_join_their_poi
 
 
 def test_what_a_limit_leaves_out_is_said(lab, monkeypatch):
-    monkeypatch.setattr("certificates.history.MAX_CERTIFICATES", 1)
-    monkeypatch.setattr("certificates.history.MAX_POINTS", 2)
+    monkeypatch.setattr("certificates.error_history.MAX_CERTIFICATES", 1)
+    monkeypatch.setattr("certificates.error_history.MAX_POINTS", 2)
     instrument = lab.issued().run.instrument
     lab.issued(calibrated(-5), instrument)
     page = portal_page(lab, lab.customer_a, instrument)

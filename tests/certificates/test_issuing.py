@@ -7,7 +7,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from calibration.freezing import digest
+from calibration.frozen.freezing import digest
 from calibration.models import Submission
 from certificates import tasks
 from certificates.issuing import issue_certificate

@@ -15,8 +15,8 @@ import psycopg
 import yaml
 from psycopg import sql
 
-from tests.support.processes import LOOPBACK, PATIENCE, free_port, wait_for
-from tests.support.site import LIMS
+from tests.support.servers.processes import LOOPBACK, PATIENCE, free_port, wait_for
+from tests.support.servers.site import LIMS
 
 ROOT = Path(__file__).parents[2]
 IMAGE = "meniscus-lims:local"

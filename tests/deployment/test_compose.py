@@ -14,10 +14,10 @@ import pytest
 from lxml import html
 
 from tests.deployment.composing import ROOT, Composition
-from tests.support.object_store import object_store
 from tests.support.pdfs import lacking, seal_status, text_of
-from tests.support.processes import LOOPBACK, PATIENCE, wait_for
-from tests.support.servers import postgresql
+from tests.support.servers.databases import postgresql
+from tests.support.servers.object_store import object_store
+from tests.support.servers.processes import LOOPBACK, PATIENCE, wait_for
 
 PARTS = ("web", "worker", "scheduler")
 PROXY = {"Host": "lims.lab.example", "X-Forwarded-Proto": "https", "X-Forwarded-For": "192.0.2.7"}

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.faults.stricken import Stricken
-from tests.support.servers import own_servers
+from tests.support.servers.databases import own_servers
 
 
 @pytest.fixture(scope="module")

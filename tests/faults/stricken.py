@@ -13,15 +13,15 @@ import psycopg
 
 from tests.support.laboratory import PASSWORD
 from tests.support.pdfs import seal_status
-from tests.support.processes import LOOPBACK, PATIENCE
-from tests.support.site import Site
+from tests.support.servers.processes import LOOPBACK, PATIENCE
+from tests.support.servers.site import Site
 
 RUNS = 29
 _FILL = f"""
 import json
 from django.core.management import call_command
 call_command("migrate", verbosity=0)
-from calibration.drafts import start_run
+from calibration.sheets.drafts import start_run
 from calibration.workflow import approve_run, submit_run
 from lims.accounts.tokens import create_token
 from lims.site.demo import runs

@@ -14,8 +14,8 @@ from zipfile import ZipFile
 import pytest
 
 from tests.support.pdfs import lacking, text_of
-from tests.support.processes import wait_for
-from tests.support.site import new_site
+from tests.support.servers.processes import wait_for
+from tests.support.servers.site import new_site
 
 ROOT = Path(__file__).parents[2]
 FOLDERS = {name: name for name in ("lims", "calibration", "certificates")}

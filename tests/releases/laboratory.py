@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import partial
 from unittest.mock import patch
 
-from calibration.amending import start_amendment
-from calibration.checking import document_hash, make_check, request_check
+from calibration.amendments import start_amendment
+from calibration.monte_carlo.checks import document_hash, make_check, request_check
 from calibration.workflow import approve_run, cancel_run, return_run, submit_run
 from certificates.issuing import issue_certificate
 from certificates.signing import withdraw_certificate
 from certificates.tracing.impact import decide_recall
-from certificates.tracing.telling import tell_of_recall
+from certificates.tracing.notices import tell_of_recall
 from certificates.webhooks.models import Webhook
 from certificates.webhooks.services import save_webhook
 from lims.accounts.tokens import create_token

@@ -24,8 +24,8 @@ from lims.laboratory.models import Laboratory
 from lims.orders.models import Order
 from tests.support.browsing import Page
 from tests.support.installations import empty_installation
+from tests.support.integrity import faults
 from tests.support.pdfs import seal_status
-from tests.support.verifying import faults
 
 BACKUP = Path(__file__).with_name("0.1.0.zip")
 

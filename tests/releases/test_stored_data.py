@@ -17,17 +17,17 @@ from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 
-from calibration.checking import make_check
 from calibration.models import MonteCarloCheck, Run, State
+from calibration.monte_carlo.checks import make_check
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate
 from tests.releases.answers import answers
 from tests.releases.losses import lost_from_answer, lost_from_json
 from tests.support.api import Api
 from tests.support.installations import empty_installation
+from tests.support.integrity import faults
 from tests.support.pdfs import blank_documents, lacking, text_of
-from tests.support.site import Site
-from tests.support.verifying import faults
+from tests.support.servers.site import Site
 
 FIRST_FIVE = {"pyknometer", "plasticware", "glassware", "thermometer", "density_refractometer"}
 FIRST_STATES = {"draft", "submitted", "reviewed", "signed", "issued", "cancelled", "superseded", "withdrawn"}

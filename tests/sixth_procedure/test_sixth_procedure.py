@@ -12,8 +12,8 @@ from django.test import override_settings
 from django.urls import reverse
 
 import calibration.procedures
-from calibration.drafts import start_run
 from calibration.procedures import procedures
+from calibration.sheets.drafts import start_run
 from certificates.dcc import units, write_dcc
 from lims.instruments import kinds as instrument_kinds
 from lims.instruments.models import Instrument

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.processes import LOOPBACK
-from tests.support.programs import program
+from tests.support.servers.processes import LOOPBACK
+from tests.support.servers.programs import program
 
 PATIENCE_MS = 60_000
 _FLAGS = [

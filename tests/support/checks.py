@@ -3,14 +3,14 @@
 from functools import partial
 from unittest.mock import patch
 
-from calibration.checking import document_hash, make_check, present_content, request_check
 from calibration.metrology.monte_carlo import simulate
+from calibration.monte_carlo.checks import document_hash, make_check, present_content, request_check
 from lims.site.demo.benches import add_benches, add_settings
 from lims.site.demo.samples import SAMPLES
 
 
 def fewer_trials():
-    return patch("calibration.checking.simulate", side_effect=partial(simulate, trials=40_000))
+    return patch("calibration.monte_carlo.checks.simulate", side_effect=partial(simulate, trials=40_000))
 
 
 def ask(lab, run, index=0):

@@ -9,8 +9,8 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
-from calibration.drafts import start_run
 from calibration.procedures import procedures
+from calibration.sheets.drafts import start_run
 from calibration.workflow import approve_run, submit_run
 from certificates.issuing import issue_certificate
 from certificates.signing import sign_run

@@ -12,9 +12,9 @@ from pyhanko.sign.validation import validate_pdf_signature
 from pyhanko_certvalidator import ValidationContext
 from pypdf import PdfReader, PdfWriter
 
-from certificates.seal_keys import key_for_sealing
-from certificates.sealing import seal
-from lims.core.printing import Printed
+from certificates.seals.keys import key_for_sealing
+from certificates.seals.sealing import seal
+from lims.core.printing.pdf import Printed
 
 
 def squeezed(text):

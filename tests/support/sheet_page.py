@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect
 
 from tests.support.browser import button, paste, typed_rows
-from tests.support.processes import wait_for
+from tests.support.servers.processes import wait_for
 
 ROOM, HUMIDITY = "environment.temperature", "environment.humidity"
 WATER_1, MASS_1, WATER_2, MASS_2 = (

@@ -26,8 +26,8 @@ from calibration.procedures.results import (
     scatter_of,
     stated_for,
 )
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 
 # A reading this many tolerances off is more likely mistyped, or of another material.
 SLIP_TOLERANCES = 10

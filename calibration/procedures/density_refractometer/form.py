@@ -8,8 +8,8 @@ from typing import Any
 from calibration.procedures import document
 from calibration.procedures.density_refractometer import calculation, limits, schema
 from calibration.procedures.procedure import Grid, Quantity, Register, Role, Texts
-from lims.core.entries import Entry
 from lims.core.text import Text
+from lims.core.text.entries import Entry
 
 _RESOLUTIONS = tuple((step, Text(step, step)) for step in ("0.0001", "0.00001"))
 ITEM_ENTRIES = (

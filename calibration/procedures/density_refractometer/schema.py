@@ -18,8 +18,8 @@ from calibration.procedures.document import (
     Point,
     Readings,
 )
-from lims.core.numbers import Measure
 from lims.core.text import Text
+from lims.core.text.numbers import Measure
 
 MEASURES = {
     "density": Measure("g/cm³", positive=True, maximum="25"),

@@ -3,8 +3,8 @@
 from calibration.procedures import volume, ware, ware_form, weighing
 from calibration.procedures.glassware import calculation, limits
 from calibration.procedures.procedure import Procedure
-from lims.core.entries import Entry
 from lims.core.text import Text
+from lims.core.text.entries import Entry
 
 _MATERIALS = (
     ("soda_lime", Text("Soda-lime glass", "钠钙玻璃")),

@@ -12,8 +12,8 @@ from calibration.procedures.glassware import limits
 from calibration.procedures.results import NINETY_FIVE
 from calibration.procedures.volume import Vessel, VolumePoint
 from calibration.procedures.ware import Ware, WareDocument
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 
 _NO_MENISCUS = Text(
     "The meniscus term needs the inner diameter at the mark in the item's data, or a stated uncertainty.",

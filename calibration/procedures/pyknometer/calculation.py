@@ -14,8 +14,8 @@ from calibration.procedures.pyknometer.schema import PyknometerDocument
 from calibration.procedures.results import Evaluation, Observation, Result, scatter_of
 from calibration.procedures.temperature import TemperaturePoint
 from calibration.procedures.volume import Vessel, VolumePoint
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 
 
 def _vessel(document: PyknometerDocument, point: VolumePoint) -> Vessel:

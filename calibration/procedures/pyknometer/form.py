@@ -5,8 +5,8 @@ from typing import Any
 from calibration.procedures import temperature, volume, weighing
 from calibration.procedures.procedure import Grid, Register, Texts
 from calibration.procedures.pyknometer import calculation, limits
-from lims.core.entries import Entry
 from lims.core.text import Text
+from lims.core.text.entries import Entry
 
 ITEM_ENTRIES = (
     Entry("nominal", Text("Nominal volume", "标称容量"), measure=volume.VOLUME),

@@ -10,8 +10,8 @@ from calibration.procedures.document import MAX_POINTS, REQUIRED, Document, Docu
 from calibration.procedures.pyknometer.limits import TOLERANCES
 from calibration.procedures.temperature import DIVISION, TemperaturePoint
 from calibration.procedures.volume import EXPANSION, TOLERANCE, VOLUME, VolumePoint
-from lims.core.numbers import plain
 from lims.core.text import Text
+from lims.core.text.numbers import plain
 
 
 class Pyknometer(Part):

@@ -13,8 +13,8 @@ from calibration.procedures.findings import Finding, repeated_points
 from calibration.procedures.procedure import Quantity
 from calibration.procedures.results import NINETY_FIVE, Evaluation, Observation, Result, Source, scatter_of
 from calibration.procedures.thermometer.schema import ThermometerDocument, ThermometerPoint
-from lims.core.numbers import plain, within
 from lims.core.text import Text
+from lims.core.text.numbers import plain, within
 
 READING_RELIABILITY = Decimal("0.2")
 # A stem's mean temperature is taken with one small thermometer beside it, so it is known only roughly.

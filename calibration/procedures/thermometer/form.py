@@ -6,9 +6,9 @@ from typing import Any
 from calibration.procedures import temperature
 from calibration.procedures.procedure import Grid, Register, Texts
 from calibration.procedures.thermometer import calculation, schema
-from lims.core.entries import Entry
-from lims.core.numbers import plain, span
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.numbers import plain, span
 
 _LIQUIDS = {"mercury": Text("Mercury", "水银"), "organic": Text("Organic liquid", "有机液体")}
 _IMMERSIONS = (("total", Text("Total", "全浸")), ("partial", Text("Partial", "局浸")))

@@ -9,8 +9,8 @@ from pydantic import Field, model_validator
 from calibration.metrology.schema import Part, reads
 from calibration.procedures.document import MAX_POINTS, Document, DocumentError, Fault, Readings
 from calibration.procedures.temperature import DIVISION, Temperature, TemperaturePoint
-from lims.core.numbers import Measure
 from lims.core.text import Text
+from lims.core.text.numbers import Measure
 
 TOLERANCE = Measure("°C", positive=True, maximum="50", plus_minus=True)
 DEPTH = Measure("mm", positive=True, maximum="5000")

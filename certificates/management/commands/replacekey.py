@@ -8,7 +8,7 @@ from django.db import connection
 from django.utils import translation
 
 from certificates.models import SealingCertificate
-from certificates.seal_register import replace_key
+from certificates.seals.sealing_certificates import replace_key
 
 
 class Command(BaseCommand):

@@ -3,10 +3,10 @@ import re
 from django import template
 from django.db.models import Model
 
-from lims.audit import reading
+from lims.audit import display
 
 register = template.Library()
-register.filter("read_entries", reading.read_entries)
+register.filter("read_entries", display.read_entries)
 
 
 @register.filter
@@ -16,4 +16,4 @@ def is_hash(text: str) -> bool:
 
 @register.filter
 def history_address(subject: Model) -> str:
-    return reading.history_address(subject._meta.label_lower, subject.pk)
+    return display.history_address(subject._meta.label_lower, subject.pk)

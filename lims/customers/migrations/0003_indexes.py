@@ -2,7 +2,7 @@
 
 from django.db import migrations
 
-import lims.core.word_index
+import lims.core.lists.word_index
 
 
 class Migration(migrations.Migration):
@@ -13,7 +13,7 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddIndex(
             model_name="customer",
-            index=lims.core.word_index.WordIndex(
+            index=lims.core.lists.word_index.WordIndex(
                 fields=["name", "name_en", "address", "contact", "phone", "email"], name="customer_words"
             ),
         ),

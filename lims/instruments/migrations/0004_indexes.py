@@ -2,7 +2,7 @@
 
 from django.db import migrations, models
 
-import lims.core.word_index
+import lims.core.lists.word_index
 
 
 class Migration(migrations.Migration):
@@ -26,7 +26,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="instrument",
-            index=lims.core.word_index.WordIndex(
+            index=lims.core.lists.word_index.WordIndex(
                 fields=["name", "name_en", "serial_number", "asset_number", "model", "maker"],
                 name="instrument_words",
             ),

@@ -16,9 +16,9 @@ from lims.api.views import Resource, changed, operation
 from lims.instruments.models import Instrument
 from lims.orders.filters import ApiRequestSearch
 from lims.orders.forms import AcceptForm, RequestForm
-from lims.orders.listing import MAX_ITEMS
 from lims.orders.models import DECISION_RULES, CalibrationRequest, Order
 from lims.orders.requests import accept_request, cancel_request, decline_request, order_for, send_request
+from lims.orders.serial_lists import MAX_ITEMS
 
 _TYPED = RequestForm.Meta.fields
 

@@ -3,7 +3,7 @@
 from django.conf import settings
 from django.db import migrations, models
 
-import lims.core.word_index
+import lims.core.lists.word_index
 
 
 class Migration(migrations.Migration):
@@ -25,7 +25,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="calibrationrequest",
-            index=lims.core.word_index.WordIndex(fields=["new_items", "note"], name="request_words"),
+            index=lims.core.lists.word_index.WordIndex(fields=["new_items", "note"], name="request_words"),
         ),
         migrations.AddIndex(
             model_name="order",
@@ -43,7 +43,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="order",
-            index=lims.core.word_index.WordIndex(fields=["brought_by"], name="order_words"),
+            index=lims.core.lists.word_index.WordIndex(fields=["brought_by"], name="order_words"),
         ),
         migrations.AddIndex(
             model_name="orderitem",

@@ -25,7 +25,7 @@ from lims.site.backups import tables
 from lims.site.backups.archive import Manifest, checked_archive, table_member
 from lims.site.backups.saving import LEFT_OUT
 from lims.site.database import Migration, applied_migrations, known_migrations, models_after, refuse_later
-from lims.site.locks import data_folder_lock
+from lims.site.serving.locks import data_folder_lock
 
 # Migrating fills these, so they are no sign of use.
 _NEVER_EMPTY = {"contenttypes.contenttype", "auth.permission"}

@@ -1,6 +1,6 @@
 """A certificate that was corrected, and one that was withdrawn."""
 
-from calibration.amending import start_amendment
+from calibration.amendments import start_amendment
 from calibration.workflow import approve_run, submit_run
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate

@@ -5,7 +5,7 @@ from django.utils import timezone
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate
 from certificates.tracing.impact import decide_recall
-from certificates.tracing.telling import tell_of_recall
+from certificates.tracing.notices import tell_of_recall
 from lims.site.demo.register import Register
 from lims.standards.checks import doubt_about
 from lims.standards.models import IntermediateCheck, Standard

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from calibration.drafts import start_run
+from calibration.sheets.drafts import start_run
 from calibration.workflow import approve_run, submit_run
 from lims.instruments.models import Instrument
 from lims.orders.booking import book_items

@@ -5,7 +5,7 @@ from io import BytesIO
 
 from PIL import Image, ImageDraw, ImageFont
 
-from lims.core.fonts import FONTS
+from lims.core.printing.fonts import FONTS
 from lims.files.uploads import Upload, read_picture
 
 _SIZE = 600

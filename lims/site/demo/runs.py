@@ -5,8 +5,8 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from calibration.drafts import Change, save_entries, start_run
 from calibration.models import Run
+from calibration.sheets.drafts import Change, save_entries, start_run
 from calibration.workflow import approve_run, return_run, submit_run
 from certificates.signing import sign_run
 from lims.accounts.models import User

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from calibration.drafts import start_run
 from calibration.models import Run
+from calibration.sheets.drafts import start_run
 from lims.accounts.models import User
 from lims.customers.models import Customer
 from lims.instruments.models import Instrument

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from django.utils import timezone
 
-from calibration.drafts import start_run
+from calibration.sheets.drafts import start_run
 from calibration.workflow import approve_run, submit_run
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate

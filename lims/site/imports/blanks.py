@@ -5,8 +5,8 @@ from io import BytesIO
 
 from xlsxwriter import Workbook
 
-from lims.core.language import local
-from lims.core.spreadsheets import csv_lines
+from lims.core.spreadsheets.tables import csv_lines
+from lims.core.text.language import local
 from lims.site.imports.columns import Column
 from lims.site.imports.files.limits import MAX_ROWS
 

@@ -8,10 +8,10 @@ from django.db import models
 from django.utils import translation
 from django.utils.text import capfirst
 
-from lims.core.entries import Entry
-from lims.core.language import local
-from lims.core.numbers import per_unit
 from lims.core.text import Text, narrow, tidy
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
+from lims.core.text.numbers import per_unit
 from lims.site.imports.files.cells import bare
 
 _REMARK = re.compile(r"\((必填|选填|可选|required|optional)\)|\*", re.IGNORECASE)

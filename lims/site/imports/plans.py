@@ -14,9 +14,9 @@ from lims.accounts.access import require_role
 from lims.accounts.models import User
 from lims.audit.context import Channel, because, through
 from lims.audit.services import one_batch
-from lims.core.language import local
+from lims.core.locks import take_turn
 from lims.core.text import InputError, Text
-from lims.core.turns import take_turn
+from lims.core.text.language import local
 from lims.site.imports.kinds import KINDS
 from lims.site.imports.kinds.kind import Write
 from lims.site.imports.rows import Action, Row

@@ -10,9 +10,9 @@ from typing import TypeVar
 from django.db import models
 from django.utils.translation import pgettext_lazy
 
-from lims.core.entries import Entry
-from lims.core.language import local
 from lims.core.text import InputError, Text, narrow, tidy
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
 from lims.site.imports.columns import Column
 from lims.site.imports.files.cells import Cell, as_day, as_typed, as_words, folded
 

@@ -6,12 +6,12 @@ from django.utils.translation import get_language
 from lims.accounts.access import require_role
 from lims.accounts.models import User
 from lims.core.text import InputError, Text, tidy
+from lims.site.imports.jobs import delete_imports, work_on
 from lims.site.imports.kinds import KINDS
 from lims.site.imports.models import OWED, Import, State
 from lims.site.imports.rows import Action
 from lims.site.imports.tables import check_file
 from lims.site.imports.tasks import queue
-from lims.site.imports.working import delete_imports, work_on
 
 SHORT_BYTES = 20_000
 SHORT_ROWS = 200

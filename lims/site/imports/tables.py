@@ -7,8 +7,8 @@ from itertools import islice
 
 from openpyxl.utils import get_column_letter
 
-from lims.core.language import local
 from lims.core.text import InputError, Text, tidy
+from lims.core.text.language import local
 from lims.site.imports.columns import Column, Heading, Headings
 from lims.site.imports.files import delimited, limits
 from lims.site.imports.files.cells import Cell, bare, is_filled, shown

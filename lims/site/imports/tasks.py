@@ -4,8 +4,8 @@ import logging
 
 from celery import shared_task
 
+from lims.site.imports.jobs import delete_old_imports, work_on
 from lims.site.imports.models import OWED, Import
-from lims.site.imports.working import delete_old_imports, work_on
 
 logger = logging.getLogger(__name__)
 

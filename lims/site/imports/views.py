@@ -8,11 +8,11 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.access import INTAKE, Request, require_role, staff_page
-from lims.core.exports import XLSX
-from lims.core.language import local
-from lims.core.pages import button_of, posted
-from lims.core.spreadsheets import CSV
+from lims.core.forms.pages import button_of, posted
+from lims.core.spreadsheets.exports import XLSX
+from lims.core.spreadsheets.tables import CSV
 from lims.core.text import InputError
+from lims.core.text.language import local
 from lims.files.downloads import file_name
 from lims.instruments import kinds as instrument_kinds
 from lims.site.imports.blanks import csv_template, xlsx_template

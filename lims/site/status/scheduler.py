@@ -2,7 +2,7 @@ from typing import Any
 
 from celery import beat
 
-from lims.site.health import TOUCH_SECONDS, show_life
+from lims.site.serving.health import TOUCH_SECONDS, show_life
 from lims.site.status.models import Pulse
 from lims.site.status.pulses import note_pulse
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from celery.signals import task_prerun, worker_ready
 
-from lims.site.health import TOUCH_SECONDS, show_life
+from lims.site.serving.health import TOUCH_SECONDS, show_life
 from lims.site.status.models import Pulse
 from lims.site.status.pulses import note_pulse
 

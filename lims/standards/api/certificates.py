@@ -1,4 +1,4 @@
-"""`/api/v1/standard-certificates/`. `certificates/tracing/api.py` adds the in-house link to it."""
+"""`/api/v1/standard-certificates/`. `lims/site/api/standards.py` adds the in-house link to it."""
 
 from typing import Any, TypedDict
 
@@ -14,7 +14,7 @@ from lims.api.fields import Changed, Listed, Numbered, Sent, SentModel, Shown, n
 from lims.api.parsing import OneFile
 from lims.api.syncing import last_audited, latest
 from lims.api.views import Resource, changed, operation
-from lims.core.rows import MAX_ROWS
+from lims.core.forms.rows import MAX_ROWS
 from lims.files.uploads import UploadField
 from lims.standards.figures import FORMS
 from lims.standards.filters import StandardCertificateSearch

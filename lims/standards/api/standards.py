@@ -1,4 +1,4 @@
-"""`/api/v1/standards/`. `certificates/tracing/api.py` adds the recall to it."""
+"""`/api/v1/standards/`. `lims/site/api/standards.py` adds the recall to it."""
 
 from datetime import date, datetime
 from typing import Any

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from calibration.metrology.rounding import last_place, shortest, to_digits, to_place
-from lims.core.numbers import plain
+from lims.core.text.numbers import plain
 
 seeded = settings(derandomize=True, database=None, deadline=None)
 places = st.integers(-8, 2)

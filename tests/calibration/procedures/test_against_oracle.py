@@ -9,8 +9,8 @@ import pytest
 
 from calibration.procedures.document import DocumentError
 from calibration.procedures.evaluation import evaluate
-from tests.support import oracle
-from tests.support.random_documents import PROCEDURES, random_document
+from tests.support.documents import oracle
+from tests.support.documents.seeded import PROCEDURES, random_document
 
 DEPARTURES = {"room_temperature", "humidity", "water_room_difference", "repeat_difference", "bath_offset"}
 JUNK = [None, True, "", "x", [], {}, [[]], {"x": 1}, 0, -1, "1e-24", "1e23", math.nan, "0.1" + "0" * 22 + "1"]

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from calibration.procedures.evaluation import evaluate
-from tests.support.documents import ABSENT, rows
-from tests.support.more_documents import DENSITY, codes, density_refractometer, refused_at, result
+from tests.support.documents.other_procedures import DENSITY, codes, density_refractometer, refused_at, result
+from tests.support.documents.pyknometer import ABSENT, rows
 
 SEVEN = "readings.density_repeatability"
 FIVE_PLACES = {"item.density_resolution": "0.00001", "item.refractive_index_resolution": "0.00001"}

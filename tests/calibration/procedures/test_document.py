@@ -7,7 +7,15 @@ import pytest
 from calibration.procedures.document import DocumentError, validate
 from calibration.procedures.evaluation import evaluate
 from calibration.procedures.pyknometer.schema import PyknometerDocument
-from tests.support.documents import ABSENT, BATH_POINT, FILL, VOLUME, faults_of, fills, worked_example
+from tests.support.documents.pyknometer import (
+    ABSENT,
+    BATH_POINT,
+    FILL,
+    VOLUME,
+    faults_of,
+    fills,
+    worked_example,
+)
 
 
 def test_evaluating_leaves_the_document_as_it_was_and_gives_the_same_json_again():

@@ -1,6 +1,14 @@
 import pytest
 
-from tests.support.documents import ABSENT, BATH_POINT, FILL, VOLUME, bath_point, fills, findings_of
+from tests.support.documents.pyknometer import (
+    ABSENT,
+    BATH_POINT,
+    FILL,
+    VOLUME,
+    bath_point,
+    fills,
+    findings_of,
+)
 
 
 def codes(changes):

@@ -2,8 +2,14 @@
 
 import pytest
 
-from tests.support.documents import BATH_POINT, VOLUME, bath_point, result_of
-from tests.support.more_documents import density_refractometer, plastic_flask, refused_at, result, thermometer
+from tests.support.documents.other_procedures import (
+    density_refractometer,
+    plastic_flask,
+    refused_at,
+    result,
+    thermometer,
+)
+from tests.support.documents.pyknometer import BATH_POINT, VOLUME, bath_point, result_of
 
 NOTHING = [{"standard": "0"}]
 

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from calibration.procedures import procedures
-from tests.support.documents import fills
+from tests.support.documents.pyknometer import fills
 
 VOLUME_GRID, THERMOMETER_GRID = procedures()["pyknometer"].grids({"nominal": "50"}, {})
 STUDY = [{"standard": "0.01", "dof": "9"}]

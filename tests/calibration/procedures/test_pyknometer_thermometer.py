@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tests.support.documents import BATH_POINT, bath_point, result_of, rows
+from tests.support.documents.pyknometer import BATH_POINT, bath_point, result_of, rows
 
 
 def thermometer(changes=None):

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.documents import FILL, VOLUME, fills, result_of, rows
+from tests.support.documents.pyknometer import FILL, VOLUME, fills, result_of, rows
 
 # Tanaka's equation at 20.5 °C.
 WATER = 0.9981022

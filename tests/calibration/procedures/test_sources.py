@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.documents import ABSENT, BATH_POINT, FILL, VOLUME, faults_of, result_of, rows
+from tests.support.documents.pyknometer import ABSENT, BATH_POINT, FILL, VOLUME, faults_of, result_of, rows
 
 SMALL = [{"standard": "0.001"}]
 

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from tests.support.documents import ABSENT, BATH_POINT, bath_point, rows
-from tests.support.more_documents import codes, refused_at, result, thermometer
+from tests.support.documents.other_procedures import codes, refused_at, result, thermometer
+from tests.support.documents.pyknometer import ABSENT, BATH_POINT, bath_point, rows
 
 STEM = f"{BATH_POINT}.emergent_stem"
 

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from tests.support.documents import ABSENT, VOLUME, fills, rows
-from tests.support.more_documents import codes, glass_pipette, plastic_flask, refused_at, result
+from tests.support.documents.other_procedures import codes, glass_pipette, plastic_flask, refused_at, result
+from tests.support.documents.pyknometer import ABSENT, VOLUME, fills, rows
 
 FILLS = f"{VOLUME}.fills"
 NO_STUDY = {"uncertainties.repeatability": ABSENT}

@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from calibration.procedures import procedures
-from tests.support.documents import VOLUME
-from tests.support.more_documents import codes, glass_pipette, plastic_flask, refused_at, result
+from tests.support.documents.other_procedures import codes, glass_pipette, plastic_flask, refused_at, result
+from tests.support.documents.pyknometer import VOLUME
 
 PLASTIC_FLASKS = "1 2 5 10 25 50 100 200 250 500 1000 2000"
 GRADUATED = "0.1 0.2 0.25 0.5 1 2 3 5 10 15 20 25 50"

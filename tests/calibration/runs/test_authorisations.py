@@ -4,12 +4,12 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from calibration.authorisations import authorise
-from calibration.drafts import start_run
 from calibration.queues import queues_for
+from calibration.sheets.drafts import start_run
 from calibration.workflow import approve_run, return_run, submit_run
 from certificates.signing import sign_run
 from lims.audit.models import AuditEntry
-from lims.core.dates import covered_until
+from lims.core.text.dates import covered_until
 from tests.support.browsing import visit
 from tests.support.laboratory import MASS, PASSWORD, calibrated, day
 

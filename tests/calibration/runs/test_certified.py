@@ -7,8 +7,8 @@ import lxml.html
 import pytest
 from django.template.loader import render_to_string
 
-from calibration.display import content_context
-from certificates.documents import print_document
+from calibration.frozen.display import content_context
+from certificates.documents.pdfs import print_document
 from lims.site.demo.samples import rows
 from tests.support.benches import rolled_back
 from tests.support.pdfs import lacking, pages_of, picture_count, squeezed, text_of

@@ -6,10 +6,10 @@ The figures were worked out apart from the product, from the formulas in docs/ca
 import pytest
 from django.urls import reverse
 
-from calibration.drafts import start_run
-from calibration.layout import Layout
 from calibration.models import Run
 from calibration.procedures.evaluation import evaluate
+from calibration.sheets.drafts import start_run
+from calibration.sheets.layout import Layout
 from lims.instruments.models import Instrument
 from lims.site.demo.runs import ROOM
 from lims.site.demo.samples import SAMPLES, rows

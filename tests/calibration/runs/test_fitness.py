@@ -3,7 +3,7 @@
 import pytest
 from django.core.exceptions import ValidationError
 
-from calibration.sheet import Sheet
+from calibration.sheets.sheet import Sheet
 from calibration.workflow import approve_run, submit_run
 from certificates.signing import sign_run
 from tests.support.browsing import visit

@@ -3,8 +3,8 @@
 import pytest
 from django.core.exceptions import ValidationError
 
-from calibration.drafts import start_run
 from calibration.models import Run
+from calibration.sheets.drafts import start_run
 from lims.site.demo.samples import SAMPLES, rows
 from tests.support.benches import FILL, reported
 

@@ -7,7 +7,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from calibration.validation.outcome import validate
-from lims.core.fonts import bundled_characters
+from lims.core.printing.fonts import bundled_characters
 from lims.laboratory.models import Laboratory
 from tests.support.browsing import MARKUP, visit
 from tests.support.pdfs import lacking, pages_of

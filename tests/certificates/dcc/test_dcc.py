@@ -11,13 +11,13 @@ from django.utils import timezone
 from lxml import etree
 from pypdf import PdfReader
 
-from calibration import freezing
-from calibration.amending import start_amendment
+from calibration.amendments import start_amendment
+from calibration.frozen import freezing
 from calibration.procedures import procedures
 from certificates.dcc.units import _UNITS, d_si
 from certificates.issuing import issue_certificate
 from lims.audit.models import AuditEntry
-from lims.core.printing import Archival, print_pdf
+from lims.core.printing.pdf import Archival, print_pdf
 from lims.laboratory.models import Laboratory
 from tests.support.dccs import find, lines, schema_errors, texts
 from tests.support.laboratory import MASS, day

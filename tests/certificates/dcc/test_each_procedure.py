@@ -10,10 +10,10 @@ import pytest
 from lxml import etree
 from pypdf import PdfReader
 
-from calibration.display import content_context
+from calibration.frozen.display import content_context
 from calibration.procedures.evaluation import evaluate
 from certificates.dcc.measurements import measurement_results
-from certificates.documents import print_document
+from certificates.documents.pdfs import print_document
 from tests.support.benches import Benches, rolled_back
 from tests.support.dccs import SHARED, figures, find, lines, points, schema_errors, texts
 from tests.support.pdfs import blank_document, blank_documents, lacking, seal_status, text_of

@@ -3,7 +3,7 @@ import pytest
 from certificates.webhooks.addresses import allowed_hosts
 from certificates.webhooks.models import Webhook
 from certificates.webhooks.services import save_webhook
-from tests.support.webhooks import Receiver
+from tests.support.servers.webhooks import Receiver
 
 
 @pytest.fixture

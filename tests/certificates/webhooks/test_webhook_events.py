@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import pytest
 
-from calibration.amending import start_amendment
+from calibration.amendments import start_amendment
 from certificates.issuing import issue_certificate
 from certificates.signing import withdraw_certificate
 from certificates.webhooks import tasks
@@ -15,7 +15,7 @@ from certificates.webhooks.signatures import signed_headers
 from lims.laboratory.models import Laboratory
 from tests.support.laboratory import PASSWORD
 from tests.support.pdfs import blank_documents
-from tests.support.webhooks import is_genuine
+from tests.support.servers.webhooks import is_genuine
 
 
 @pytest.fixture(autouse=True)

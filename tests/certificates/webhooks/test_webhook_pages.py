@@ -8,8 +8,8 @@ from certificates.webhooks.models import Delivery, Webhook
 from certificates.webhooks.sending import send_owed
 from lims.audit.models import AuditEntry
 from tests.support.browsing import MARKUP, STALE, Page, visit
+from tests.support.servers.webhooks import answering, is_genuine
 from tests.support.spreadsheets import records, workbook
-from tests.support.webhooks import answering, is_genuine
 
 WEBHOOKS = "/laboratory/webhooks/"
 

@@ -19,10 +19,10 @@ from certificates.webhooks.sending import send_owed
 from certificates.webhooks.services import replace_secret, save_webhook, send_again
 from lims.audit.models import AuditEntry
 from tests.support.laboratory import at_once
-from tests.support.processes import LOOPBACK
-from tests.support.site import LIMS
-from tests.support.tls import own_certificate
-from tests.support.webhooks import answering, is_genuine
+from tests.support.servers.processes import LOOPBACK
+from tests.support.servers.site import LIMS
+from tests.support.servers.tls import own_certificate
+from tests.support.servers.webhooks import answering, is_genuine
 
 
 def sweep(delivery, at=None):

@@ -7,9 +7,9 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 from django.utils import timezone
 
-from lims.accounts.invitations import invite
-from lims.accounts.links import code_of, path_of
 from lims.accounts.models import SecondStep, User
+from lims.accounts.passwords.invitations import invite
+from lims.accounts.passwords.links import code_of, path_of
 from lims.accounts.services import save_user
 from lims.accounts.two_step import app_address, confirm_code, enrol, reset_two_step
 from lims.audit.models import AuditEntry

@@ -16,9 +16,9 @@ from lims.audit.context import Channel, mark_channel, through
 from lims.audit.models import AuditEntry, ChainLink
 from lims.audit.services import audit
 from lims.customers.models import Customer
+from tests.support.integrity import faults
 from tests.support.laboratory import at_once
 from tests.support.tampering import erase
-from tests.support.verifying import faults
 
 
 def test_what_a_seal_covers_stays_as_it_is_for_the_entries_of_earlier_releases():

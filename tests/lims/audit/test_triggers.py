@@ -13,7 +13,7 @@ from lims.audit.chain import link_entries
 from lims.audit.models import AuditEntry, ChainLink
 from lims.audit.protection import drop_triggers
 from lims.files.models import StoredFile
-from tests.support.verifying import faults
+from tests.support.integrity import faults
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.db import transaction
 
-from calibration.amending import start_amendment
-from calibration.freezing import digest
+from calibration.amendments import start_amendment
+from calibration.frozen.freezing import digest
 from calibration.models import Run, StandardUse, Step, Submission
 from certificates.models import Certificate, YearCounter
 from certificates.signing import withdraw_certificate
@@ -19,10 +19,10 @@ from lims.audit.models import AuditEntry, ChainLink
 from lims.audit.services import audit
 from lims.files.models import StoredFile
 from lims.laboratory.models import Laboratory
+from tests.support.integrity import faults
 from tests.support.laboratory import MASS, PASSWORD
 from tests.support.pdfs import blank_documents
 from tests.support.tampering import erase, tamper
-from tests.support.verifying import faults
 
 
 def assert_each_is_named(*cases):

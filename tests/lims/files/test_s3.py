@@ -6,11 +6,11 @@ from hashlib import sha256
 import pytest
 from django.core.files.storage import default_storage
 
+from lims.files.integrity import check_files
 from lims.files.models import DamagedFile, StoredFile, StoreDown
 from lims.files.s3_settings import s3_options
-from lims.files.verifying import check_files
-from tests.support.object_store import ACCESS_KEY, BUCKET, SECRET_KEY, object_store
-from tests.support.processes import LOOPBACK, free_port
+from tests.support.servers.object_store import ACCESS_KEY, BUCKET, SECRET_KEY, object_store
+from tests.support.servers.processes import LOOPBACK, free_port
 
 CONTENT = b"%PDF-1.7 100.33 mL"
 NAME = f"{sha256(CONTENT).hexdigest()[:2]}/{sha256(CONTENT).hexdigest()}.pdf"

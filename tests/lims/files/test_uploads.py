@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from lims.core.printing import print_pdf
+from lims.core.printing.pdf import print_pdf
 from lims.files.uploads import Upload, UploadField, read_picture, read_scan
 from tests.support.browsing import PDF, picture, upload
 

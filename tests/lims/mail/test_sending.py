@@ -21,10 +21,10 @@ from lims.mail.server import mail_settings
 from lims.site.celery import app
 from tests.support.browsing import MARKUP, visit
 from tests.support.laboratory import at_once
-from tests.support.mail import SENDER
-from tests.support.processes import LOOPBACK
-from tests.support.site import LIMS
-from tests.support.tls import own_certificate
+from tests.support.servers.mail import SENDER
+from tests.support.servers.processes import LOOPBACK
+from tests.support.servers.site import LIMS
+from tests.support.servers.tls import own_certificate
 
 
 def tell(lab, key="news", customer=0, subject="News"):

@@ -8,10 +8,10 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.storage import default_storage
 
 from calibration.batches import Selected, advice_group, approve_runs
-from calibration.drafts import start_run
 from calibration.models import Run
-from calibration.ordered import next_item
-from calibration.sheet import Sheet
+from calibration.sheets.drafts import start_run
+from calibration.sheets.orders import next_item
+from calibration.sheets.sheet import Sheet
 from calibration.workflow import cancel_run, return_run, submit_run
 from certificates.models import Certificate
 from certificates.signing import sign_runs

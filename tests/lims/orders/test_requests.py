@@ -7,7 +7,7 @@ from django.template.loader import render_to_string
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from calibration.drafts import start_run
+from calibration.sheets.drafts import start_run
 from lims.audit.models import AuditEntry
 from lims.orders.models import CalibrationRequest, Order
 from lims.orders.requests import accept_request, cancel_request, decline_request, send_request

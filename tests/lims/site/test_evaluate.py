@@ -8,8 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.documents import FILL, worked_example
-from tests.support.more_documents import density_refractometer, glass_pipette, plastic_flask, thermometer
+from tests.support.documents.other_procedures import (
+    density_refractometer,
+    glass_pipette,
+    plastic_flask,
+    thermometer,
+)
+from tests.support.documents.pyknometer import FILL, worked_example
 
 LIMS = Path(sysconfig.get_path("scripts")) / "lims"
 

@@ -10,8 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import resolve, reverse
 
 from lims.audit.models import AuditEntry
-from lims.core import exports, workbooks
-from lims.core.lists import list_page
+from lims.core.lists.search import list_page
+from lims.core.spreadsheets import exports, workbooks
 from lims.customers.filters import CustomerSearch
 from lims.customers.models import Customer
 from lims.orders.models import Order

@@ -7,13 +7,13 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
-from calibration.checking import document_hash, request_check
 from calibration.models import RepeatabilityStudy
+from calibration.monte_carlo.checks import document_hash, request_check
 from certificates.webhooks.events import enqueue
 from certificates.webhooks.models import Event, Webhook
-from lims.accounts.invitations import invite
-from lims.accounts.links import code_of
 from lims.accounts.models import User
+from lims.accounts.passwords.invitations import invite
+from lims.accounts.passwords.links import code_of
 from lims.accounts.tokens import create_token, use_token
 from lims.audit.models import AuditEntry
 from lims.core.text import Text
@@ -320,8 +320,8 @@ def test_every_route_has_a_line_in_the_table():
 
 @pytest.mark.parametrize("visitor", VISITORS)
 @patch("lims.orders.papers.print_pdf", lambda *document: blank_print())
-@patch("certificates.views.print_document", lambda *document: blank_print())
-@patch("certificates.uncertainty_report.print_pdf", lambda *document: blank_print())
+@patch("certificates.views.staff.print_document", lambda *document: blank_print())
+@patch("certificates.views.uncertainty_report.print_pdf", lambda *document: blank_print())
 @patch("calibration.validation.views.print_report", lambda *document: blank_print())
 def test_each_visitor_reaches_what_the_table_says_and_no_more(lab, named, visitor):
     answers = {}

@@ -53,7 +53,7 @@ def test_the_links_of_the_docs_lead_somewhere():
 
 
 def test_every_setting_is_documented():
-    source = "".join(path.read_text() for path in ROOT.glob("lims/site/*.py"))
+    source = "".join(path.read_text() for path in ROOT.glob("lims/site/**/*.py"))
     read = set(re.findall(r'"(LIMS_[A-Z0-9_]+)"', source))
     assert len(read) > 20
     assert read - set(re.findall(r"`(LIMS_\w+)`", (ROOT / "docs/settings.md").read_text())) == set()

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from lims.accounts.lockout import unlock
 from lims.accounts.management.logins import active_login
+from lims.accounts.passwords.lockout import unlock
 from lims.accounts.two_step import reset_two_step, second_step_of
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from lims.core.dates import read_date
 from lims.core.text import InputError, Text, narrow, tidy
+from lims.core.text.dates import read_date
 
 EPOCH_1900 = date(1899, 12, 30)
 EXCEL_DIGITS = 15

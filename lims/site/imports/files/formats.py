@@ -4,7 +4,7 @@ import re
 from decimal import Context, Decimal
 from functools import lru_cache
 
-from lims.core.numbers import plain
+from lims.core.text.numbers import plain
 from lims.site.imports.files.cells import EXCEL_DIGITS
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^]]*]|[\\_*].|General|G/通用格式|E[+-]0+|.', re.IGNORECASE)

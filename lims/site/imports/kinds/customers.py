@@ -11,12 +11,12 @@ from lims.customers.models import Customer
 from lims.customers.services import save_customer
 from lims.site.imports.columns import Column, of_field
 from lims.site.imports.files.cells import folded
-from lims.site.imports.kinds import register
+from lims.site.imports.kinds import register_rows
 from lims.site.imports.kinds.kind import Counted, Kind, Write
 from lims.site.imports.rows import REQUIRED, Row
 
 _FIELDS = {
-    "name": register.CUSTOMER_SYNONYMS + "|单位|委托单位名称",
+    "name": register_rows.CUSTOMER_SYNONYMS + "|单位|委托单位名称",
     "name_en": "英文名称|英文名|名称(英文)|English name",
     "address": "地址|客户地址|单位地址|委托单位地址|委托方地址|通讯地址|联系地址|详细地址|customer address",
     "address_en": "英文地址|地址(英文)|English address",
@@ -24,7 +24,7 @@ _FIELDS = {
     "phone": "联系电话|电话|电话号码|手机|手机号|手机号码|联系方式|phone number|tel|mobile",
     "email": "电子邮箱|电子邮件|邮箱|email address|mail",
     "declines_reminders": "不发送到期提醒|no reminders",
-    "notes": register.NOTES_SYNONYMS,
+    "notes": register_rows.NOTES_SYNONYMS,
 }
 
 
@@ -35,9 +35,9 @@ def _columns() -> list[Column]:
 
 
 def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]:
-    customers, repeats = register.Customers(actor), register.Repeats()
+    customers, repeats = register_rows.Customers(actor), register_rows.Repeats()
     for row in counted(rows):
-        values = register.read_fields(row, Customer, _FIELDS)
+        values = register_rows.read_fields(row, Customer, _FIELDS)
         row.name = values.pop("name", "")
         if not row.name:
             row.refuse(REQUIRED, "name")
@@ -46,11 +46,11 @@ def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]
         if not repeats.is_first(row, stored.pk if stored else folded(row.name), values):
             continue
         customer = copy(stored) if stored else Customer(name=row.name)
-        register.assign(customer, values)
-        register.check(row, customer)
+        register_rows.assign(customer, values)
+        register_rows.check(row, customer)
         row.is_new, row.link = not stored, stored.get_absolute_url() if stored else ""
-        before = register.described(stored, _FIELDS) if stored else {}
-        if register.note_changes(row, before, register.described(customer, _FIELDS)):
+        before = register_rows.described(stored, _FIELDS) if stored else {}
+        if register_rows.note_changes(row, before, register_rows.described(customer, _FIELDS)):
             yield row, partial(save_customer, actor, customer)
 
 

@@ -8,18 +8,18 @@ from typing import Any
 
 from lims.accounts.access import INTAKE
 from lims.accounts.models import User
-from lims.core.entries import Entry
-from lims.core.forms import entry_label
-from lims.core.language import local
+from lims.core.forms.fields import entry_label
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
 from lims.instruments.intervals import read_interval
 from lims.instruments.kinds import KINDS
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
-from lims.orders.recognising import conflicts, fits
+from lims.orders.known_instruments import conflicts, fits
 from lims.site.imports.columns import Column, field_label, merged, of_entry, of_field
 from lims.site.imports.files.cells import Cell, as_words, folded
-from lims.site.imports.kinds import register
+from lims.site.imports.kinds import register_rows
 from lims.site.imports.kinds.kind import Counted, Kind, Write
 from lims.site.imports.rows import REQUIRED, Row, choice_of, listed
 
@@ -42,14 +42,14 @@ _INTERVAL_SYNONYMS = "|".join(
     for unit in ("", "(月)", "(年)", "(months)", "(years)")
 )
 _FIELDS = {
-    "serial_number": register.SERIAL_SYNONYMS,
+    "serial_number": register_rows.SERIAL_SYNONYMS,
     "name": "器具名称|仪器名称|计量器具名称|设备名称|样品名称|instrument name|instrument",
     "name_en": "英文名称|英文名|English name",
-    "model": register.MODEL_SYNONYMS,
-    "maker": register.MAKER_SYNONYMS,
+    "model": register_rows.MODEL_SYNONYMS,
+    "maker": register_rows.MAKER_SYNONYMS,
     "asset_number": "管理编号|资产编号|设备编号|内部编号|asset no",
     _INTERVAL: _INTERVAL_SYNONYMS,
-    "notes": register.NOTES_SYNONYMS,
+    "notes": register_rows.NOTES_SYNONYMS,
 }
 _ITEM_SYNONYMS = {f"{_ITEM}class": ("等级", "级别", "精度等级", "accuracy class")}
 _WHICH_PROCEDURE = Text("This must be filled in, with one of: {choices}.", "此项必填，可选：{choices}。")
@@ -80,7 +80,7 @@ def _template(*procedures: str) -> list[Column]:
     ]
     items = merged(of_entry(entry, _ITEM) for key in procedures for entry in KINDS[key].entries)
     return [
-        of_field(Instrument, "customer", register.CUSTOMER_SYNONYMS, required=True),
+        of_field(Instrument, "customer", register_rows.CUSTOMER_SYNONYMS, required=True),
         replace(procedure, choices=tuple(KINDS[key].title for key in procedures)),
         *fields[:-1],
         *(replace(each, synonyms=each.synonyms + _ITEM_SYNONYMS.get(each.key, ())) for each in items),
@@ -142,14 +142,14 @@ class _Wanted:
 
 
 def _values(row: Row) -> dict[str, Any]:
-    values = register.read_fields(row, Instrument, (name for name in _FIELDS if name != _INTERVAL))
+    values = register_rows.read_fields(row, Instrument, (name for name in _FIELDS if name != _INTERVAL))
     months = row.read(_INTERVAL, lambda cell: read_interval(as_words(cell), row.headings[_INTERVAL]))
     return values if months is None else values | {_INTERVAL: months}
 
 
 def _read(
     row: Row,
-    customers: register.Customers,
+    customers: register_rows.Customers,
     known: dict[tuple[int, str], list[Instrument]],
     advice: dict[str, tuple[str, ...]],
 ) -> _Wanted | None:
@@ -182,8 +182,8 @@ def _read(
 
 def _described(instrument: Instrument) -> dict[str, str]:
     owner = {"customer": instrument.customer.name, "procedure": local(instrument.kind.title)}
-    item = register.described_entries(instrument.kind.entries, instrument.item, _ITEM)
-    return owner | register.described(instrument, _FIELDS) | item
+    item = register_rows.described_entries(instrument.kind.entries, instrument.item, _ITEM)
+    return owner | register_rows.described(instrument, _FIELDS) | item
 
 
 def _edited(wanted: _Wanted, stored: Instrument | None) -> Instrument:
@@ -191,7 +191,7 @@ def _edited(wanted: _Wanted, stored: Instrument | None) -> Instrument:
     instrument.item = instrument.item | wanted.like.item
     if not stored and wanted.values.get("name", title.zh) == title.zh:
         instrument.name, instrument.name_en = title.zh, title.en
-    register.assign(instrument, wanted.values)
+    register_rows.assign(instrument, wanted.values)
     if stored and wanted.values.get("name") == title.zh and stored.kind.name_of(stored.item):
         # As it was added, the procedure's title gave way to a closer name. It must not come back.
         instrument.name = stored.name
@@ -200,12 +200,12 @@ def _edited(wanted: _Wanted, stored: Instrument | None) -> Instrument:
 
 
 def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]:
-    customers, known = register.Customers(actor), register.instruments_numbered(actor, rows)
+    customers, known = register_rows.Customers(actor), register_rows.instruments_numbered(actor, rows)
     advice = _advice(rows)
     read = {row: wanted for row in rows if (wanted := _read(row, customers, known, advice))}
     # What one row describes exactly is not for another row to change.
     claimed = {stored.pk for wanted in read.values() for stored in wanted.exact()}
-    repeats = register.Repeats()
+    repeats = register_rows.Repeats()
     for row in counted(rows):
         if not (wanted := read.pop(row, None)):
             continue
@@ -216,7 +216,7 @@ def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]
         if stored := next(iter(found), None):
             stored.customer = wanted.like.customer
         instrument = _edited(wanted, stored)
-        register.check(row, instrument, "customer")
+        register_rows.check(row, instrument, "customer")
         if row.causes:
             # A stored instrument has its data already.
             row.advice = () if stored else advice.get(instrument.procedure, ())
@@ -232,7 +232,7 @@ def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]
         row.name = str(instrument)
         row.is_new, row.link = not stored, stored.get_absolute_url() if stored else ""
         row.note = local(_NAMESAKE) if wanted.namesakes and not stored else ""
-        if register.note_changes(row, _described(stored) if stored else {}, after):
+        if register_rows.note_changes(row, _described(stored) if stored else {}, after):
             yield row, partial(save_instrument, actor, instrument)
 
 

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from itertools import count
 
-from calibration.layout import FIXED_ROW, Layout
 from calibration.procedures.document import MAX_POINTS
 from calibration.procedures.procedure import Grid
-from lims.core.entries import Entry
+from calibration.sheets.layout import FIXED_ROW, Layout
 from lims.core.text import InputError, Text, tidy
+from lims.core.text.entries import Entry
 from lims.site.imports.kinds.sheet_columns import CELL
 from lims.site.imports.kinds.sheet_rows import NOMINAL, Point, Readings, keys_of, marks_of
 from lims.site.imports.rows import DISAGREES, Row

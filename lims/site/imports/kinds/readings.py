@@ -6,20 +6,20 @@ from functools import cache, partial
 from django.core.exceptions import ValidationError
 
 from calibration.authorisations import unauthorised
-from calibration.drafts import Change, save_entries, start_run
-from calibration.layout import Layout
 from calibration.models import Run, State
 from calibration.procedures import procedures
+from calibration.sheets.drafts import Change, save_entries, start_run
+from calibration.sheets.layout import Layout
 from lims.accounts.models import Role, User
 from lims.audit.context import Channel
 from lims.audit.models import AuditEntry
-from lims.core.language import local
 from lims.core.models import stale_error
 from lims.core.text import Text
+from lims.core.text.language import local
 from lims.instruments.models import Instrument
 from lims.orders.models import label_in
 from lims.site.imports.files.cells import as_code, as_name, folded
-from lims.site.imports.kinds import register
+from lims.site.imports.kinds import register_rows
 from lims.site.imports.kinds.kind import Counted, Kind, Write
 from lims.site.imports.kinds.placing import Placing
 from lims.site.imports.kinds.sheet_columns import NAMING, every_column, sheet_columns
@@ -42,7 +42,10 @@ _IN_RUN = Text("These readings are in {run} already.", "这些读数已在 {run}
 
 class _Finder:
     def __init__(self, actor: User, rows: Sequence[Row]) -> None:
-        self._customers, self._known = register.Customers(actor), register.instruments_numbered(actor, rows)
+        self._customers, self._known = (
+            register_rows.Customers(actor),
+            register_rows.instruments_numbered(actor, rows),
+        )
         visible = Instrument.objects.visible_to(actor).select_related("customer")
         self._labelled = cache(lambda label: visible.filter(stays=label).first())
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
-from calibration.layout import AFTER_READINGS, BEFORE_READINGS, Layout, role_key
 from calibration.procedures import procedures
 from calibration.procedures.procedure import Grid, Procedure
+from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS, Layout, role_key
 from lims.core.text import Text
 from lims.instruments.models import Instrument
 from lims.site.imports.columns import Column, merged, of_entry, of_field
-from lims.site.imports.kinds import register
+from lims.site.imports.kinds import register_rows
 
 CELL = "cell."
 # The columns that say which instrument a row is about.
@@ -70,10 +70,10 @@ def sheet_columns(key: str, *, usual: bool = True) -> list[Column]:
     )
     columns = [
         _LABEL,
-        of_field(Instrument, "customer", register.CUSTOMER_SYNONYMS),
-        of_field(Instrument, "serial_number", register.SERIAL_SYNONYMS),
+        of_field(Instrument, "customer", register_rows.CUSTOMER_SYNONYMS),
+        of_field(Instrument, "serial_number", register_rows.SERIAL_SYNONYMS),
         replace(
-            of_field(Instrument, "model", register.MODEL_SYNONYMS),
+            of_field(Instrument, "model", register_rows.MODEL_SYNONYMS),
             hint=Text("Needed only where a serial number is shared.", "仅在出厂编号重复时需要。"),
         ),
         *(of_entry(entry) for entry in details),

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 
-from calibration.layout import Layout, role_key
 from calibration.procedures.procedure import Grid, Role
-from lims.core.language import local
+from calibration.sheets.layout import Layout, role_key
 from lims.core.text import InputError, Text
+from lims.core.text.language import local
 from lims.site.imports.files.cells import Cell, as_code, as_words
 from lims.site.imports.kinds.sheet_columns import CELL, NAMING, layouts
 from lims.site.imports.rows import DISAGREES, REQUIRED, Row, choice_of

@@ -8,12 +8,12 @@ from functools import partial
 from typing import Any
 
 from lims.accounts.models import User
-from lims.core.entries import Entry
-from lims.core.language import local
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.language import local
 from lims.site.imports.columns import Column, of_entry, of_field
 from lims.site.imports.files.cells import as_code, shown
-from lims.site.imports.kinds import register
+from lims.site.imports.kinds import register_rows
 from lims.site.imports.kinds.kind import Write
 from lims.site.imports.rows import DISAGREES, REQUIRED, Row
 from lims.standards.figures import check_term, correction_columns, term_columns
@@ -152,22 +152,24 @@ def _certificate(
     certificate = copy(stored) if stored else StandardCertificate(number=key[0], lot=key[1])
     # Checking looks among the standard's certificates, for which a new standard needs some id.
     certificate.standard = Standard(pk=standard.pk or 0, kind=standard.kind)
-    figures = register.figure_entries(_OF_A_MATERIAL, kind.measure.unit, "")
+    figures = register_rows.figure_entries(_OF_A_MATERIAL, kind.measure.unit, "")
 
     def read(row: Row) -> dict[str, Any]:
-        fields = register.read_fields(row, StandardCertificate, _OF_A_CERTIFICATE, _CERTIFICATE)
+        fields = register_rows.read_fields(row, StandardCertificate, _OF_A_CERTIFICATE, _CERTIFICATE)
         return fields | row.entries(figures, _CERTIFICATE)
 
-    register.assign(certificate, register.agreed(rows, read, _CERTIFICATE))
+    register_rows.assign(certificate, register_rows.agreed(rows, read, _CERTIFICATE))
     _fill_tables(rows, certificate, kind)
     if not any(row.causes for row in rows):
         if certificate.terms:
-            register.check(first, certificate, "standard", prefix=_CERTIFICATE)
+            register_rows.check(first, certificate, "standard", prefix=_CERTIFICATE)
         else:
             # The model's own message names no column, and would be read as being about “accuracy”.
             first.refuse(_NEEDS_A_TERM)
-    before = register.described(stored, names, _CERTIFICATE) if stored else {}
-    is_changed = register.note_changes(first, before, register.described(certificate, names, _CERTIFICATE))
+    before = register_rows.described(stored, names, _CERTIFICATE) if stored else {}
+    is_changed = register_rows.note_changes(
+        first, before, register_rows.described(certificate, names, _CERTIFICATE)
+    )
     if (
         stored
         and not is_changed

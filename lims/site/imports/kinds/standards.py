@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 from lims.accounts.models import Role, User
-from lims.core.language import local
 from lims.core.text import Text
+from lims.core.text.language import local
 from lims.site.imports.columns import Column, merged, of_entry, of_field
 from lims.site.imports.files.cells import as_code, as_words
-from lims.site.imports.kinds import register
+from lims.site.imports.kinds import register_rows
 from lims.site.imports.kinds.kind import Counted, Kind, Write
 from lims.site.imports.kinds.standard_certificates import certificate_columns, plan_certificates
 from lims.site.imports.rows import REQUIRED, Row, choice_of
@@ -23,10 +23,10 @@ _FIELDS = {
     "number": "标准器编号|设备编号|管理编号|出厂编号|standard number|serial number",
     "name": "标准器名称|设备名称|仪器名称|standard name",
     "name_en": "英文名称|English name",
-    "model": register.MODEL_SYNONYMS,
-    "maker": register.MAKER_SYNONYMS,
+    "model": register_rows.MODEL_SYNONYMS,
+    "maker": register_rows.MAKER_SYNONYMS,
     "in_service": "在用|是否在用",
-    "notes": register.NOTES_SYNONYMS,
+    "notes": register_rows.NOTES_SYNONYMS,
 }
 _RANGE = ("range_low", "range_high")
 _KEEPS_KIND = Text("An import does not change a standard's kind.", "导入不能更改标准器的类型。")
@@ -50,8 +50,8 @@ def _columns() -> list[Column]:
 
 def _described(standard: Standard) -> dict[str, str]:
     kind = KINDS[standard.kind]
-    own = register.described_entries(kind.characteristics, standard.characteristics, _OWN)
-    return {"kind": local(kind.title)} | register.described(standard, [*_FIELDS, *_RANGE]) | own
+    own = register_rows.described_entries(kind.characteristics, standard.characteristics, _OWN)
+    return {"kind": local(kind.title)} | register_rows.described(standard, [*_FIELDS, *_RANGE]) | own
 
 
 def _kind_in(row: Row) -> dict[str, str]:
@@ -60,20 +60,22 @@ def _kind_in(row: Row) -> dict[str, str]:
 
 
 def _standard(rows: list[Row], stored: Standard | None) -> Standard | None:
-    first, key = rows[0], register.agreed(rows, _kind_in).get("kind", stored.kind if stored else "")
+    first, key = rows[0], register_rows.agreed(rows, _kind_in).get("kind", stored.kind if stored else "")
     if not key or (stored and stored.kind != key):
         first.refuse(_KEEPS_KIND if key else REQUIRED, "kind")
         return None
     kind, standard = KINDS[key], copy(stored) if stored else Standard(kind=key)
-    ends = register.figure_entries(_RANGE, kind.measure.unit, kind.measure.unit)
+    ends = register_rows.figure_entries(_RANGE, kind.measure.unit, kind.measure.unit)
     names = [name for name in _FIELDS if name != "number"]
-    values = register.agreed(rows, lambda row: register.read_fields(row, Standard, names) | row.entries(ends))
-    register.assign(standard, values | {"number": standard.number or first.name})
-    own = register.agreed(rows, lambda row: row.entries(kind.characteristics, _OWN), _OWN)
+    values = register_rows.agreed(
+        rows, lambda row: register_rows.read_fields(row, Standard, names) | row.entries(ends)
+    )
+    register_rows.assign(standard, values | {"number": standard.number or first.name})
+    own = register_rows.agreed(rows, lambda row: row.entries(kind.characteristics, _OWN), _OWN)
     standard.characteristics = standard.characteristics | own
     for row in rows:
         row.refuse_others(kind.characteristics, _OWN, kind.title)
-    register.check(first, standard)
+    register_rows.check(first, standard)
     return standard
 
 
@@ -82,7 +84,7 @@ def _plan_standard(actor: User, rows: list[Row], stored: Standard | None) -> Ite
         row.is_new, row.link = not stored, stored.get_absolute_url() if stored else ""
     if not (standard := _standard(rows, stored)):
         return
-    if register.note_changes(rows[0], _described(stored) if stored else {}, _described(standard)):
+    if register_rows.note_changes(rows[0], _described(stored) if stored else {}, _described(standard)):
         yield rows[0], partial(save_standard, actor, standard)
     yield from plan_certificates(actor, rows, standard, stored)
 

@@ -11,8 +11,8 @@ from certificates.models import Certificate
 from lims.accounts.models import User
 from lims.core.keys import kept_secret
 from lims.laboratory.models import Laboratory
-from lims.site import parts, serving
 from lims.site.demo import LOGINS, fill_demo
+from lims.site.serving import parts, startup
 
 RENDER_SECONDS = 120
 
@@ -36,17 +36,17 @@ class Command(BaseCommand):
         parts.add_port(parser)
 
     def handle(self, *args: Any, port: int, **options: Any) -> None:
-        with serving.laboratory(parts.LOOPBACK, port, _refuse_real_laboratory) as supervisor:
+        with startup.laboratory(parts.LOOPBACK, port, _refuse_real_laboratory) as supervisor:
             is_new = not User.objects.exists()
             password = kept_secret(settings.KEYS_DIR / "demo-password", lambda: secrets.token_hex(6).encode())
             if is_new:
                 self.stdout.write("Filling the demonstration laboratory…")
                 fill_demo(password.decode(), f"http://{parts.LOOPBACK}:{port}")
-            serving.start_workers(supervisor)
+            startup.start_workers(supervisor)
             rendering = Certificate.objects.filter(state=Certificate.State.RENDERING)
             deadline = time.monotonic() + RENDER_SECONDS
             supervisor.run_until(lambda: not (is_new and rendering.exists()) or time.monotonic() > deadline)
-            serving.start_web(supervisor, parts.LOOPBACK, port)
+            startup.start_web(supervisor, parts.LOOPBACK, port)
             self.stdout.write(
                 f"\nThe Meniscus demo is running at http://{parts.LOOPBACK}:{port}/\n"
                 f"  Logins:   {', '.join(LOGINS)}\n"

@@ -4,8 +4,8 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand
 
-from lims.site import parts, serving
-from lims.site.announcing import first_manager_line, site_address, site_name
+from lims.site.serving import parts, startup
+from lims.site.serving.addresses import first_manager_line, site_address, site_name
 
 
 class Command(BaseCommand):
@@ -17,9 +17,9 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         name = site_name(host)
-        with serving.laboratory(host, port) as supervisor:
-            serving.start_workers(supervisor)
-            serving.start_web(supervisor, host, port)
+        with startup.laboratory(host, port) as supervisor:
+            startup.start_workers(supervisor)
+            startup.start_web(supervisor, host, port)
             address = site_address(name, port)
             self.stdout.write(f"Meniscus is running at {address}/\nIts data is in {settings.DATA_DIR}")
             self.stdout.write(first_manager_line(address), ending="")

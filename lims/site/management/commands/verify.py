@@ -4,15 +4,15 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
+from calibration.integrity import check_runs
 from calibration.models import Run
-from calibration.verifying import check_runs
+from certificates.integrity import check_certificates, check_numbers
 from certificates.models import Certificate
-from certificates.verifying import check_certificates, check_numbers
 from lims.audit.chain import Head, head_file, noted_head, present_head
+from lims.audit.integrity import check_chain, check_entries, check_triggers
 from lims.audit.models import AuditEntry
-from lims.audit.verifying import check_chain, check_entries, check_triggers
+from lims.files.integrity import check_files
 from lims.files.models import StoredFile
-from lims.files.verifying import check_files
 from lims.site.database import known_migrations, laboratory_migrations, one_instant, plain_errors
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from lims.site import parts
-from lims.site.announcing import first_manager_line, site_address, site_name
 from lims.site.database import plain_errors, require_up_to_date
+from lims.site.serving import parts
+from lims.site.serving.addresses import first_manager_line, site_address, site_name
 
 logger = logging.getLogger(__name__)
 

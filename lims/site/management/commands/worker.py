@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from lims.site import parts
 from lims.site.database import plain_errors, require_up_to_date
+from lims.site.serving import parts
 
 
 class Command(BaseCommand):

@@ -2,9 +2,9 @@
 
 import pytest
 
-from calibration.drafts import start_run
-from calibration.layout import Layout
 from calibration.models import Run
+from calibration.sheets.drafts import start_run
+from calibration.sheets.layout import Layout
 from calibration.workflow import submit_run
 from lims.accounts.models import User
 from lims.accounts.services import save_user

@@ -12,9 +12,9 @@ from calibration.procedures.document import Document, Point, Readings
 from calibration.procedures.findings import RoomLimits
 from calibration.procedures.procedure import Grid, Procedure, Quantity, Role
 from calibration.procedures.results import Evaluation, Observation, Result, Source, scatter_of
-from lims.core.entries import Entry
-from lims.core.numbers import Measure, plain
 from lims.core.text import Text
+from lims.core.text.entries import Entry
+from lims.core.text.numbers import Measure, plain
 from lims.standards.kinds import StandardKind
 
 PRESSURE = Measure("kPa", "0", "1000")

@@ -1,0 +1,41 @@
+"""Correcting an issued certificate (ISO/IEC 17025, 7.8.8): a new run that starts as a copy of the old."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from calibration.authorisations import require_authorisation
+from calibration.models import Run, State
+from calibration.sheets.drafts import locked
+from lims.accounts.models import Role, User
+from lims.audit.services import audit
+
+AMENDABLE = (State.ISSUED, State.WITHDRAWN)
+_UNCHANGED = {"amendment.reason": "", "amendment.settings": "original", "amendment.customer": "original"}
+
+
+@transaction.atomic
+def start_amendment(actor: User, run: Run) -> Run:
+    """Open the amendment's sheet, or give the one that there is. The original stands until that is issued."""
+    require_authorisation(actor, Role.TECHNICIAN, run.procedure)
+    run = locked(run)
+    if amendment := run.amendment:
+        return amendment
+    if run.state not in AMENDABLE:
+        raise ValidationError(_("Only a certificate that was issued can be amended."), code="wrong_state")
+    entries = {key: text for key, text in (run.entries | _UNCHANGED).items() if text}
+    amendment = Run.objects.create(
+        amends=run,
+        order_item=run.order_item,
+        instrument=run.instrument,
+        procedure=run.procedure,
+        entries=entries,
+        captured=run.captured,
+        calibrated_on=run.calibrated_on,
+        started_by=actor,
+    )
+    # The readings are still theirs, so they can no more review or sign this than the original.
+    amendment.technicians.set(run.technicians.all())
+    audit(actor, "created", amendment, {key: ["", text] for key, text in entries.items()}, amends=run.number)
+    audit(actor, "amendment_started", run, amendment=amendment.number)
+    return amendment

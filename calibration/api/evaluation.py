@@ -1,0 +1,69 @@
+"""`/api/v1/evaluate/`: what `lims evaluate` does."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from drf_spectacular.utils import OpenApiExample
+from rest_framework.response import Response
+
+from calibration.api.procedures import document_schema
+from calibration.api.results import Evaluated
+from calibration.procedures import procedures
+from calibration.procedures.document import DocumentError
+from calibration.procedures.evaluation import evaluate
+from lims.api.fields import Typed
+from lims.api.views import Endpoint, operation
+from lims.core.text.language import local
+
+_SCHEMAS = "#/components/schemas/"
+_EXAMPLE = {
+    "procedure": "pyknometer",
+    "item": {"nominal": "100", "division": "0.5"},
+    "environment": {"temperature": "21.5", "humidity": "55"},
+    "readings": {
+        "volume": [
+            {
+                "nominal": "100",
+                "fills": [{"mass": mass, "water_temperature": "20.5"} for mass in ("100.0288", "100.0365")],
+            }
+        ]
+    },
+    "uncertainties": {"balance": [{"half_width": "0.0005"}], "water_thermometer": [{"half_width": "0.10"}]},
+}
+
+
+class EvaluationSerializer(Typed):
+    def to_representation(self, evaluated: Any) -> Evaluated:
+        return {"results": evaluated["results"], "findings": evaluated["findings"]}
+
+
+class EvaluateViewSet(Endpoint):
+    is_for_customers = changes_nothing = True
+
+    @operation(
+        "Calculate a measurement document",
+        {200: EvaluationSerializer},
+        request={"application/json": {"$ref": f"{_SCHEMAS}Document"}},
+        examples=[OpenApiExample("A pyknometer", _EXAMPLE, request_only=True)],
+        extensions={"x-changes-nothing": True},
+        operation_id="evaluate",
+    )
+    def create(self, request: Any) -> Response:
+        """Nothing is read from the register, and nothing is stored. A read-only token may call it."""
+        try:
+            return Response(EvaluationSerializer(evaluate(dict(request.data))).data)
+        except DocumentError as error:
+            errors: dict[str, list[str]] = {}
+            for fault in error.faults:
+                errors.setdefault(fault.field, []).append(local(fault.text))
+            raise ValidationError(errors) from None
+
+
+def add_documents(result: dict[str, Any], **_context: Any) -> dict[str, Any]:
+    """Put each procedure's schema into the OpenAPI description."""
+    schemas = result["components"]["schemas"]
+    for key, procedure in procedures().items():
+        schema = document_schema(procedure, f"{_SCHEMAS}{key}.{{model}}")
+        schemas |= {f"{key}.{name}": part for name, part in schema.pop("$defs").items()} | {key: schema}
+    schemas["Document"] = {"oneOf": [{"$ref": _SCHEMAS + key} for key in procedures()]}
+    return result

@@ -1,0 +1,1 @@
+"""Runs, their results, and the lists of this app as spreadsheets."""

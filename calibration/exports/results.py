@@ -1,0 +1,67 @@
+"""Results and their budgets as tables, with the digits that the record prints."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from lims.core.spreadsheets.tables import Cell, Table, figure
+from lims.core.text.language import local
+
+Result = dict[str, Any]
+
+
+def _where(result: Result, titles: Mapping[str, str]) -> list[Cell]:
+    return [titles[result["quantity"]], figure(result["nominal"]), result["unit"]]
+
+
+def result_table(results: Sequence[Result], titles: Mapping[str, str]) -> Table:
+    labels = {"value": _("Measured value"), "error": _("Error of indication"), "correction": _("Correction")}
+    labels |= {symbol: symbol for symbol in ("U", "k", "p")}
+    reported = {name: name for result in results for name in result["reported"]}
+    names = [name for name in labels | reported if name in reported]
+    verdicts = {"pass": _("Conforms"), "fail": _("Does not conform")}
+
+    def line(result: Result) -> list[Cell]:
+        return [
+            *_where(result, titles),
+            *(figure(result["reported"].get(name)) for name in names),
+            *(figure(result.get("printed", {}).get(name)) for name in ("u_c", "dof")),
+            figure(result.get("cmc", {}).get("value")),
+            figure(result.get("tolerance")),
+            verdicts.get(result.get("conformity", {}).get("verdict")),
+        ]
+
+    heads = [_("Quantity"), _("Point"), _("Unit"), *(labels.get(name, name) for name in names)]
+    heads += ["u_c", "ν_eff", "CMC", _("Tolerance"), _("Statement of conformity")]
+    return Table(_("Results"), heads, map(line, results))
+
+
+def _terms(result: Result) -> Iterator[list[Cell]]:
+    shapes = {"rectangular": _("Rectangular"), "triangular": _("Triangular"), "arcsine": _("Arcsine")}
+    for term in result.get("budget", ()):
+        printed = term["printed"]
+        yield [
+            " · ".join(filter(None, (local(term, "label"), term["name"]))),
+            *(
+                term["given"],
+                shapes.get(term["distribution"], _("Normal")),
+                figure(printed["u"]),
+                term["unit"],
+            ),
+            *(figure(printed[name]) for name in ("sensitivity", "contribution", "dof", "share")),
+        ]
+
+
+def budget_table(results: Sequence[Result], titles: Mapping[str, str]) -> Table:
+    heads = [
+        _("Quantity"),
+        _("Point"),
+        _("Unit"),
+        _("Source of uncertainty"),
+        _("As given"),
+        _("Distribution"),
+    ]
+    heads += ["u(x_i)", _("Unit of u"), "c_i", "|c_i|u", "ν", _("Share") + " / %"]
+    rows = ([*_where(result, titles), *term] for result in results for term in _terms(result))
+    return Table(_("Uncertainty budgets"), heads, rows)

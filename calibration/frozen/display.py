@@ -1,0 +1,129 @@
+"""Frozen content, arranged for the templates that the review page and the documents share."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from calibration.metrology.decision import RULES
+from calibration.models import Action, Submission
+from calibration.procedures import procedures
+from calibration.sheets.layout import APPEARANCES
+from lims.core.text import Text
+from lims.core.text.entries import Entry
+
+_NOT_READ = {"nominal", "reference", "uncertainties", "cmc"}
+# Short names for a list of runs. A reading that has none goes by its key.
+_READINGS = {
+    "mass": Text("Mass", "质量"),
+    "empty": Text("Empty", "空称"),
+    "full": Text("Full", "注水后"),
+    "water_temperature": Text("Water", "水温"),
+    "standard": Text("Standard", "标准"),
+    "indicated": Text("Item", "被校"),
+    "seconds": Text("Outflow time", "流出时间"),
+    "length": Text("Stem", "露出度数"),
+    "reference_temperature": Text("due at", "规定温度"),
+    "stem_temperature": Text("at", "实际温度"),
+}
+
+
+class Points(list[dict[str, Any]]):
+    """A quantity's points, each with its `readings` and `result`, and the columns that they need."""
+
+    def __init__(self, title: Text, unit: str, points: list[dict[str, Any]]) -> None:
+        super().__init__(points)
+        self.title, self.unit = title, unit
+        results = [point["result"] for point in points]
+        factors = {result["reported"].get("k") for result in results}
+        self.has_probability = any("p" in result["reported"] for result in results)
+        # One fixed k stands in the head of U's column; otherwise each row has its own.
+        self.k = factors.pop() if len(factors) == 1 and not self.has_probability else None
+        self.is_judged = any("conformity" in result for result in results)
+
+
+def _each_once(used: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A standard that played two roles is one row."""
+    standards: dict[int, dict[str, Any]] = {}
+    for standard in used:
+        roles = standards.setdefault(standard["id"], standard | {"roles": []})["roles"]
+        if all(role["role_label"] != standard["role_label"] for role in roles):
+            roles.append(standard)
+    return list(standards.values())
+
+
+def _points(content: dict[str, Any]) -> dict[str, Points]:
+    points = {}
+    for quantity in procedures()[content["procedure"]["key"]].quantities:
+        readings = content["document"]["readings"].get(quantity.key, [])
+        results = [result for result in content["results"] if result["quantity"] == quantity.key]
+        pairs = zip([readings] if isinstance(readings, dict) else readings, results, strict=True)
+        listed = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
+        for each in content.get("captured", []):
+            if each["quantity"] == quantity.key:
+                listed[each["point"]]["captured"].add(each["cell"])
+        points[quantity.key] = Points(quantity.title, quantity.unit, listed)
+    return points
+
+
+def _described(entries: tuple[Entry, ...], values: dict[str, str]) -> dict[str, tuple[Text, Text]]:
+    return {
+        entry.key: (entry.label, entry.show(values[entry.key])) for entry in entries if entry.key in values
+    }
+
+
+def content_context(content: dict[str, Any]) -> dict[str, Any]:
+    procedure, document = procedures()[content["procedure"]["key"]], content["document"]
+    room = {f"environment.{key}": value for key, value in document["environment"].items()}
+    return {
+        "frozen": content,
+        "points": _points(content),
+        "titles": {quantity.key: quantity.title for quantity in procedure.quantities},
+        "particulars": _described(procedure.item_entries, document["item"]),
+        "conditions": _described(procedure.entries, room),
+        "appearance": dict(APPEARANCES)[content["details"]["appearance"]],
+        "rule": RULES.get(document.get("conformity", {}).get("rule")),
+        "standards": _each_once(content["standards"]),
+        "departures": [finding for finding in content["findings"] if finding["departure"]],
+        "has_probability": any("p" in result["reported"] for result in content["results"]),
+        "has_floor": any(result.get("cmc", {}).get("applied") for result in content["results"]),
+        "folder": f"procedures/{procedure.key}",
+    }
+
+
+def frozen_context(submission: Submission) -> dict[str, Any]:
+    steps = {step.action: step for step in submission.steps.all()}
+    return content_context(submission.content) | {
+        "sha256": submission.sha256,
+        "handed_in": steps.get(Action.SUBMIT),
+        "review": steps.get(Action.APPROVE),
+        "signature": steps.get(Action.SIGN),
+    }
+
+
+def finding_kind(finding: dict[str, Any]) -> str:
+    """How a finding is marked. Routine advice must not look like a doubtful reading."""
+    return "departure" if finding["departure"] else "slip" if finding["code"] == "likely_slip" else "advice"
+
+
+def with_readings(content: dict[str, Any]) -> list[tuple[dict[str, Any], list[tuple[Text, str]]]]:
+    """Each result, with the raw readings behind it: those of one kind together, under its name."""
+    listed = []
+    for point in chain.from_iterable(_points(content).values()):
+        kinds: dict[str, list[str]] = {}
+        for name, reading in _raw("", point["readings"]):
+            kinds.setdefault(name, []).append(reading)
+        named = [(_READINGS.get(name, Text(name, name)), " ".join(texts)) for name, texts in kinds.items()]
+        listed.append((point["result"], named))
+    return listed
+
+
+def _raw(name: str, part: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(part, str):
+        yield name, part
+    elif isinstance(part, list):
+        yield from chain.from_iterable(_raw(name, inner) for inner in part)
+    else:
+        typed = (
+            key for key in part if key not in _NOT_READ and not key.endswith(("correction", "coefficient"))
+        )
+        yield from chain.from_iterable(_raw(key, part[key]) for key in typed)

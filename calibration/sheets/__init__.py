@@ -1,0 +1,1 @@
+"""A draft: its fields, saving them, their history, and the standards chosen for it."""

@@ -1,0 +1,186 @@
+"""Starting a run, and saving what is typed into it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calibration.authorisations import require_authorisation
+from calibration.models import Run, State
+from calibration.procedures import procedures
+from calibration.procedures.document import MAX_POINTS
+from calibration.sheets.fitness import unfit
+from calibration.sheets.layout import Layout
+from calibration.sheets.orders import as_ordered, carried_over, waiting_item
+from lims.accounts.models import Role, User
+from lims.audit.services import audit
+from lims.core.text import InputError
+from lims.core.text.dates import read_date
+from lims.instruments.models import Instrument
+from lims.orders.models import OrderItem
+from lims.standards.models import Standard
+
+MAX_TEXT = 4000
+MAX_KEYS = 5000
+_BALANCE_LINE = re.compile("[ -~]{1,100}")
+
+
+@dataclass(frozen=True)
+class Change:
+    """A field's new text. `seen` is what its writer knows that the field may hold now.
+
+    `line` is what a balance sent, if the text was captured from one.
+    """
+
+    text: str
+    seen: Sequence[str] = ("",)
+    line: str = ""
+
+
+def locked(run: Run) -> Run:
+    """The run as it is now, held until the transaction ends."""
+    return Run.objects.select_for_update().get(pk=run.pk)
+
+
+def open_draft(instrument: Instrument) -> Run | None:
+    """The sheet that `start_run` would give again. An amendment's draft is not it."""
+    return instrument.runs.filter(state=State.DRAFT, amends=None).first()
+
+
+@transaction.atomic
+def start_run(actor: User, instrument: Instrument, after: Run | None = None) -> Run:
+    """Open a sheet for an instrument, or give the one that is open, so a double click is harmless.
+
+    It takes the wishes of the instrument's open order, and the room of the run that it comes `after`.
+    """
+    require_authorisation(actor, Role.TECHNICIAN, instrument.procedure)
+    instrument = Instrument.objects.select_for_update().get(pk=instrument.pk)
+    item = waiting_item(instrument)
+    if draft := open_draft(instrument):
+        # It was started before the order was booked, or for an order that went back unfinished.
+        now = timezone.now()
+        if item and instrument.runs.filter(pk=draft.pk).update(order_item=item, updated_at=now):
+            # The earlier item loses its run, which a client of the API must hear of.
+            OrderItem.objects.filter(pk=draft.order_item_id or 0).update(updated_at=now)
+            audit(actor, "changed", draft, {"order_item": [draft.order_item_id, item.pk]})
+            draft.order_item = item
+        return draft
+    today, layout = timezone.localdate(), Layout(procedures()[instrument.procedure], instrument.item, {})
+    dates = dict.fromkeys(["received_on", "calibrated_on"], today.isoformat())
+    entries = layout.first_entries() | dates
+    entries |= _as_last_time(actor, layout, entries)
+    entries |= carried_over(after, layout, today) if after else {}
+    entries |= as_ordered(item, layout, entries, today) if item else {}
+    entries = {key: text for key, text in entries.items() if text}
+    run = Run.objects.create(
+        order_item=item,
+        instrument=instrument,
+        procedure=instrument.procedure,
+        entries=entries,
+        calibrated_on=today,
+        started_by=actor,
+    )
+    audit(actor, "created", run, {key: ["", text] for key, text in entries.items()})
+    return run
+
+
+def _as_last_time(actor: User, layout: Layout, entries: Mapping[str, str]) -> dict[str, str]:
+    """This technician's last way of working, and their last standards or else the only fit ones."""
+    earlier = actor.entered_runs.filter(procedure=layout.procedure.key, amends=None)
+    last, today = earlier.values_list("entries", flat=True).first() or {}, timezone.localdate()
+    likely = {key: last[key] for key in layout.procedure.carried if last.get(key)}
+    fit: dict[str, list[Standard]] = {}
+    for standard in Standard.objects.prefetch_related("certificates"):
+        if not unfit(standard, today):
+            fit.setdefault(standard.kind, []).append(standard)
+    places = [([key], role) for key, role in layout.roles.items()] + [
+        ([f"{row}.{cell}" for row in layout.rows(grid, entries)], role)
+        for grid in layout.grids.values()
+        for cell, role in grid.picks.items()
+    ]
+    for keys, role in places:
+        ids = [str(standard.pk) for standard in fit.get(role.kind, [])]
+        if all(last.get(key) in ids for key in keys):
+            likely |= {key: last[key] for key in keys}
+        elif len(ids) == len(keys):
+            likely |= dict(zip(keys, ids, strict=True))
+    return likely
+
+
+@transaction.atomic
+def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[Run, list[str]]:
+    """Save typed text, good or bad. Returns the run, and the keys that someone else had changed first."""
+    require_authorisation(actor, Role.TECHNICIAN, run.procedure)
+    run = locked(run)
+    layout = Layout.of(run)
+    if run.state != State.DRAFT:
+        raise ValidationError(_("This run is no longer a draft, so it cannot be changed."), code="not_draft")
+    before, captured, conflicts = dict(run.entries), dict(run.captured), []
+    for key, change in changes.items():
+        check_change(layout, key, change)
+        if before.get(key, "") in {change.text, *change.seen}:
+            run.entries[key] = change.text
+            if change.line:
+                run.captured[key] = change.line
+            elif change.text != before.get(key):
+                run.captured.pop(key, None)
+        else:
+            conflicts.append(key)
+    _restore_rows(layout, run.entries, before, changes)
+    made = {
+        key: [before.get(key, ""), text] for key, text in run.entries.items() if text != before.get(key, "")
+    }
+    lines = {key: line for key, line in run.captured.items() if line != captured.get(key)}
+    if made or lines:
+        _check_size(layout, run.entries)
+        run.calibrated_on = None
+        with suppress(InputError):
+            run.calibrated_on = read_date(run.entries.get("calibrated_on", ""))
+        run.version += 1
+        run.save()
+        run.technicians.add(actor)
+        details: dict[str, Any] = {"captured": lines} if lines else {}
+        audit(actor, "entered", run, made, **details)
+    return run, conflicts
+
+
+def check_change(layout: Layout, key: str, change: Change) -> None:
+    text, entry = change.text, layout.entry(key)
+    if change.line and not (entry and entry.is_weighing and _BALANCE_LINE.fullmatch(change.line)):
+        raise ValidationError(
+            _("“%(key)s” cannot be taken from a balance.") % {"key": key[:80]}, code="invalid"
+        )
+    if not layout.takes(key, text):
+        raise ValidationError(
+            _("The sheet has no field “%(key)s”.") % {"key": key[:80]}, code="unknown_field"
+        )
+    if len(text) > MAX_TEXT or any(c == "\0" or "\ud800" <= c <= "\udfff" for c in text):
+        raise ValidationError(
+            _("The text of “%(key)s” is too long, or is not text.") % {"key": key}, code="invalid"
+        )
+
+
+def _restore_rows(
+    layout: Layout, entries: dict[str, str], before: Mapping[str, str], changes: Mapping[str, Change]
+) -> None:
+    """A reading typed into a row that another tab removed brings the row back, rather than vanishing."""
+    for key, change in changes.items():
+        row, grid = layout.row_of(key), layout.grid_of(key)
+        is_new = change.text and entries.get(key) == change.text != before.get(key)
+        if row and grid and not grid.fixed and is_new and row not in changes and not entries.get(row):
+            entries[row] = str(
+                max((int(entries[other]) for other in layout.rows(grid, entries)), default=0) + 1
+            )
+
+
+def _check_size(layout: Layout, entries: Mapping[str, str]) -> None:
+    if len(entries) > MAX_KEYS or any(
+        len(layout.rows(grid, entries)) > MAX_POINTS for grid in layout.grids.values()
+    ):
+        raise ValidationError(_("Use at most %(limit)d rows.") % {"limit": MAX_POINTS}, code="too_many_rows")

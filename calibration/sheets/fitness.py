@@ -1,0 +1,123 @@
+"""Whether a standard suits a role. What bars it blocks a run; a shortfall needs a stated deviation."""
+
+from collections.abc import Container, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from calibration.metrology.stated import Stated
+from calibration.procedures.demands import Offered, joined
+from calibration.procedures.procedure import Role
+from calibration.sheets.layout import Layout
+from lims.core.text import Text
+from lims.core.text.numbers import plain
+from lims.standards import figures
+from lims.standards.models import Standard, StandardCertificate
+
+_OUT_OF_SERVICE = Text("{number} is out of service.", "{number} 已停用。")
+_NO_CERTIFICATE = Text(
+    "{number} has no certificate that is valid on {day}.", "{number} 在 {day} 没有有效的证书。"
+)
+OUT_OF_RANGE = Text(
+    "{value} is outside the range of {number}, {range}.", "{value} 超出 {number} 的测量范围 {range}。"
+)
+_FALLS_SHORT = Text(
+    "{number} falls short of the specification's {source}. {shortfalls}.",
+    "{number} 不满足规范{source} 的要求：{shortfalls}。",
+)
+_BRIEFLY = {
+    "service": Text("Out of service", "已停用"),
+    "certificate": Text("No valid certificate", "无有效证书"),
+    "range": Text("Range {range}", "测量范围 {range}"),
+}
+_GROUPS = (
+    Text("Fit", "适用"),
+    Text("Needs a stated deviation", "不满足规范要求，须说明偏离"),
+    Text("Cannot be used", "不可用"),
+)
+
+
+def unfit(standard: Standard, day: date, served: Container[int] = ()) -> Text | None:
+    """Why a standard cannot be used on a day, whatever is measured.
+
+    `served` are the standards that were in service for the certificate that is being amended.
+    """
+    if not (standard.in_service or standard.pk in served):
+        return _OUT_OF_SERVICE.format(number=standard.number)
+    if not standard.certificate_on(day):
+        return _NO_CERTIFICATE.format(number=standard.number, day=day)
+    return None
+
+
+def about(text: Text, standard: Standard, value: Decimal) -> Text:
+    return text.format(number=standard.number, value=f"{plain(value)} {standard.unit}", range=standard.range)
+
+
+def _offered(certificate: StandardCertificate, used_at: Sequence[Decimal]) -> Offered:
+    """A value that the certificate does not reach is an error of its own, and adds nothing here."""
+    at = [Decimal(certificate.certified_value)] if certificate.certified_value else used_at
+    terms, corrections = figures.worst_terms(certificate.terms), []
+    with suppress(figures.NotCovered):
+        terms = figures.terms_for(certificate.terms, at) or terms
+    for value in at:
+        with suppress(figures.NotCovered):
+            corrections.append(figures.correction_at(certificate.corrections, value))
+    stated = [Stated.model_validate(figures.as_stated(term)) for term in terms]
+    return Offered(certificate.standard.kind, certificate.standard.characteristics, at, stated, corrections)
+
+
+def _shortfalls(
+    layout: Layout, role: Role, certificate: StandardCertificate, used_at: Sequence[Decimal]
+) -> list[Text]:
+    demands = layout.procedure.demands
+    return list(demands.shortfalls(role.key, _offered(certificate, used_at), layout.item)) if demands else []
+
+
+def falls_short(
+    layout: Layout, role: Role, certificate: StandardCertificate, used_at: Sequence[Decimal]
+) -> Text | None:
+    """What a sheet says of a chosen standard, beyond what the calculation does."""
+    demands = layout.procedure.demands
+    if (
+        not demands
+        or demands.in_calculation
+        or not (found := _shortfalls(layout, role, certificate, used_at))
+    ):
+        return None
+    number = certificate.standard.number
+    return _FALLS_SHORT.format(number=number, source=demands.source, shortfalls=joined(found))
+
+
+@dataclass(frozen=True)
+class Offer:
+    standard: Standard
+    certificate: StandardCertificate | None
+    reason: Text | None
+
+
+def offers(
+    layout: Layout,
+    role: Role,
+    standards: Sequence[Standard],
+    day: date,
+    used_at: Sequence[Decimal],
+    served: Container[int],
+) -> Iterator[tuple[Text, list[Offer]]]:
+    """The standards of a role's kind, in named groups, the fit ones first."""
+    fit: list[Offer] = []
+    short: list[Offer] = []
+    barred: list[Offer] = []
+    for standard in (standard for standard in standards if standard.kind == role.kind):
+        certificate = standard.certificate_on(day)
+        if not certificate or unfit(standard, day, served):
+            barred.append(
+                Offer(standard, certificate, _BRIEFLY["certificate" if standard.in_service else "service"])
+            )
+        elif not all(map(standard.covers, used_at)):
+            barred.append(Offer(standard, certificate, _BRIEFLY["range"].format(range=standard.range)))
+        elif found := _shortfalls(layout, role, certificate, used_at):
+            short.append(Offer(standard, certificate, joined(found)))
+        else:
+            fit.append(Offer(standard, certificate, None))
+    return ((name, group) for name, group in zip(_GROUPS, (fit, short, barred), strict=True) if group)

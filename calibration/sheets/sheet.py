@@ -1,0 +1,266 @@
+"""Reading a sheet, however far it is filled: its errors, its figures so far, and what keeps it back."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+
+from calibration.models import Run
+from calibration.procedures.document import REQUIRED, Document, DocumentError, join, validate
+from calibration.procedures.evaluation import evaluate_point
+from calibration.procedures.findings import Finding
+from calibration.procedures.procedure import Grid
+from calibration.sheets.chosen_standards import RegisterOnDay
+from calibration.sheets.layout import Layout, role_key
+from lims.core.printing.unprintable import spell_unprintable
+from lims.core.text import InputError, Text, narrow, tidy
+from lims.core.text.entries import Entry
+
+_IN_THE_FUTURE = Text("This date is in the future.", "该日期晚于今天。")
+_AFTER_CALIBRATION = Text("This is after the date of calibration.", "该日期晚于校准日期。")
+_NOT_AFTER_CALIBRATION = Text("This must be after the date of calibration.", "该日期应晚于校准日期。")
+_DESCRIBE_APPEARANCE = Text("Describe the defect.", "请说明不符合之处。")
+_STATE_DEVIATION = Text(
+    "The run departs from the specification: correct it, or state the deviation.",
+    "本次校准与规范要求不符：请更正，或说明偏离情况。",
+)
+_NO_READINGS = Text("Enter at least one point.", "请至少录入一个校准点。")
+_UNUSED = Text(
+    "{label}, “{reading}”, was typed before the options or the item's data changed, and is not used.",
+    "{label}“{reading}”录入于选项或器具信息更改之前，未被采用。",
+)
+_DOUBTFUL = {"likely_slip", "unused_reading"}
+_CONFIRM_SLIPS = Text(
+    "A reading looks mistyped, or is left unused: correct that, or say why it stands.",
+    "有读数疑似笔误或未被采用：请更正，或说明原因。",
+)
+_OUTSIDE_SCOPE = Text(
+    "{point} is outside the accredited scope, so the certificate will carry no accreditation mark.",
+    "{point} 点不在认可范围内，证书将不带认可标志。",
+)
+_RETIRED = Text(
+    "{number} has been taken out of service since the original. Check that this does not affect the results.",
+    "{number} 在原证书之后已停用，请确认不影响校准结果。",
+)
+_NOTHING = {"", "无", "没有", "无偏离", "no", "none", "nil", "na"}
+_FAULTY = Text("The item has a visible defect.", "外观检查不符合要求。")
+
+
+@dataclass
+class Row:
+    key: str
+    grid: Grid
+    point: dict[str, Any]
+    # Whether it has every reading, and the register every figure for them.
+    is_filled: bool
+    working: dict[str, Any] = field(default_factory=dict)
+    result: dict[str, Any] | None = None
+
+
+def _nest(cells: dict[str, str | None]) -> Any:
+    """{"fills.0.mass": m} as {"fills": [{"mass": m}]}. An empty cell is left out, or is None in a list."""
+    if "" in cells:
+        return cells[""]
+    groups: dict[str, dict[str, str | None]] = {}
+    for key, value in cells.items():
+        head, _, rest = key.partition(".")
+        groups.setdefault(head, {})[rest] = value
+    if all(head.isdecimal() for head in groups):
+        return [_nest(groups[head]) for head in sorted(groups, key=int)]
+    return {head: nested for head, group in groups.items() if (nested := _nest(group)) is not None}
+
+
+class Sheet:
+    """`errors` are wrong, and `missing` is still to be typed; both are by key. Either blocks submission."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.procedure, self.layout = run, run.method, Layout.of(run)
+        self.values: dict[str, str] = {}
+        self.errors: dict[str, InputError] = {}
+        self.missing: dict[str, Text] = {}
+        self.findings: list[Finding] = []
+        for key, entry in self.layout.details.items():
+            self._read(key, entry)
+        self._check_dates()
+        self.original = run.amends.frozen.content if run.amends else None
+        self.register = RegisterOnDay(self.layout, run.entries, self.day, self.original)
+        self.rows = [row for grid in self.layout.shown for row in self._read_grid(grid)]
+        self._calculate()
+        self._check_standards()
+        self._check_statements()
+
+    @property
+    def day(self) -> date | None:
+        return date.fromisoformat(day) if (day := self.values.get("calibrated_on")) else None
+
+    @property
+    def choices(self) -> list[str]:
+        """The fields in which this run must choose a standard. A part that was left out needs none."""
+        roles = (role_key(role) for row in self.rows for role in row.grid.roles)
+        picks = (f"{row.key}.{cell}" for row in self.rows for cell in row.grid.picks)
+        return list(dict.fromkeys([*roles, *picks]))
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """The measurement document."""
+        return self._document(self.rows)
+
+    def _document(self, rows: list[Row]) -> dict[str, Any]:
+        parts = self.procedure.document.model_fields
+        stated = {key: self.values[key] for key in self.layout.details if key in self.values}
+        readings: dict[str, Any] = {}
+        for row in rows:
+            if row.grid.quantity.is_single:
+                readings[row.grid.quantity.key] = row.point
+            else:
+                readings.setdefault(row.grid.quantity.key, []).append(row.point)
+        return {
+            "procedure": self.procedure.key,
+            "item": self.run.instrument.item,
+            "environment": {},
+            **(_nest({key: text for key, text in stated.items() if key.partition(".")[0] in parts}) or {}),
+            "readings": readings,
+            "reporting": self.register.settings.reporting,
+        }
+
+    @property
+    def blockers(self) -> dict[str, Text]:
+        return self.missing | {key: error.text for key, error in self.errors.items()}
+
+    def _typed(self, key: str) -> str:
+        return tidy(self.run.entries.get(key, ""), lines=True)
+
+    def _read(self, key: str, entry: Entry) -> str | None:
+        try:
+            if self._typed(key):
+                # Not the tidied text: a tab between two numbers would pass for a space within one.
+                self.values[key] = entry.read(self.run.entries[key])
+            elif entry.required:
+                self.missing[key] = REQUIRED
+        except InputError as error:
+            self.errors[key] = error
+        return self.values.get(key)
+
+    def _check_dates(self) -> None:
+        # Dates in ISO form compare as text.
+        if not (day := self.values.get("calibrated_on")):
+            return
+        if day > timezone.localdate().isoformat():
+            self.errors["calibrated_on"] = InputError(_IN_THE_FUTURE)
+        if self.values.get("received_on", day) > day:
+            self.errors["received_on"] = InputError(_AFTER_CALIBRATION)
+        if "next_due" in self.values and self.values["next_due"] <= day:
+            self.errors["next_due"] = InputError(_NOT_AFTER_CALIBRATION)
+
+    def _read_grid(self, grid: Grid) -> list[Row]:
+        rows = []
+        for row in self.layout.rows(grid, self.run.entries):
+            keys = {entry: f"{row}.{entry.key}" for entry in grid.entries}
+            if (grid.fixed and not grid.optional) or any(map(self._typed, keys.values())):
+                point = _nest({entry.key: self._read(key, entry) for entry, key in keys.items()})
+                point |= {cell: f"{row}.{cell}" for cell in grid.picks}
+                is_filled = not any(key in self.errors or key in self.missing for key in keys.values())
+                rows.append(Row(row, grid, point, is_filled))
+        return rows
+
+    def _calculate(self) -> None:
+        for row in self.rows:
+            self._complete(row)
+        # A series that stands alone, such as a repeatability, may enter the other rows' budgets.
+        shared = [row for row in self.rows if row.is_filled and row.grid.quantity.is_single]
+        try:
+            frame = self._frame(self._document(shared))
+            self.findings += self.procedure.room.findings(frame.environment)
+            for row in self.rows:
+                self._calculate_row(frame, row)
+            if not self.rows:
+                self.missing[self.layout.shown[0].path] = _NO_READINGS
+            elif all(row.result for row in self.rows):
+                self.findings += self.procedure.findings(self._frame(self.document))
+        except DocumentError as error:
+            self._note(error, "")
+
+    def _frame(self, document: dict[str, Any]) -> Document:
+        """The document so far. A verdict that cannot be given is an error of its own, and hides no result."""
+        try:
+            return validate(self.procedure.document, document, draft=True)
+        except DocumentError as error:
+            unjudged = {key: part for key, part in document.items() if key != "conformity"}
+            frame = validate(self.procedure.document, unjudged, draft=True)
+            self.errors["conformity.rule"] = InputError(error.faults[0].text)
+            return frame
+
+    def _complete(self, row: Row) -> None:
+        quantity, refusals = row.grid.quantity, self.register.refusals
+        row.grid.complete(row.point, self.run.instrument.item, self.register)
+        row.is_filled = row.is_filled and self.register.refusals == refusals
+        if quantity.sources and (at := row.grid.place_of(row.point)) is not None:
+            self.register.settings.add_to(row.point, quantity.same_as or quantity.key, at)
+
+    def _calculate_row(self, frame: Document, row: Row) -> None:
+        quantity = row.grid.quantity
+        findings: list[Finding] = []
+        if row.is_filled:
+            try:
+                evaluated = evaluate_point(frame, quantity, validate(quantity.point, row.point))
+                row.result, row.working, findings = (
+                    evaluated.result,
+                    evaluated.result["working"],
+                    evaluated.findings,
+                )
+            except DocumentError as error:
+                self._note(error, row.key)
+        else:
+            # What the row lacks is already named, in its cells or beside its standards.
+            with suppress(DocumentError):
+                observed = quantity.observe(frame, validate(quantity.point, row.point, draft=True))
+                row.working, findings = observed.working, observed.findings
+        if row.result and "budget" in row.result and "cmc" not in row.result and self.register.settings.scope:
+            point = f"{row.result['nominal']} {quantity.unit}".strip()
+            findings = [*findings, Finding("outside_scope", _OUTSIDE_SCOPE.format(point=point))]
+        self.findings += [replace(finding, field=join(row.key, finding.field)) for finding in findings]
+
+    def _note(self, error: DocumentError, row: str) -> None:
+        for fault in error.faults:
+            key = join(row, fault.field)
+            self.errors.setdefault(key if self.layout.entry(key) else row or key, InputError(fault.text))
+
+    def _check_standards(self) -> None:
+        for key in self.choices:
+            if not self._typed(key):
+                self.missing[key] = REQUIRED
+            elif key in self.register.problems:
+                self.errors[key] = InputError(self.register.problems[key])
+            elif shortfall := self.register.shortfall(key):
+                self.findings.append(Finding("standard_falls_short", shortfall, key, departure=True))
+        for standard in dict.fromkeys(
+            self.register.chosen[key].standard for key in self.choices if key in self.register.chosen
+        ):
+            if not standard.in_service:
+                self.findings.append(Finding("standard_retired", _RETIRED.format(number=standard.number)))
+
+    def _check_statements(self) -> None:
+        for key in self.layout.hidden_readings(self.run.entries):
+            label, reading = (
+                self.layout.label(key, self.run.entries),
+                spell_unprintable(self._typed(key)[:40]),
+            )
+            self.findings.append(Finding("unused_reading", _UNUSED.format(label=label, reading=reading)))
+        if self.values.get("appearance") == "faulty":
+            self.findings.append(Finding("appearance", _FAULTY, "appearance"))
+            if not self._typed("appearance_note"):
+                self.missing["appearance_note"] = _DESCRIBE_APPEARANCE
+        if self.original and self._says_nothing("amendment.reason"):
+            self.missing["amendment.reason"] = REQUIRED
+        if any(finding.departure for finding in self.findings) and self._says_nothing("deviation"):
+            self.missing["deviation"] = _STATE_DEVIATION
+        if any(finding.code in _DOUBTFUL for finding in self.findings) and self._says_nothing(
+            "slips_checked"
+        ):
+            self.missing["slips_checked"] = _CONFIRM_SLIPS
+
+    def _says_nothing(self, key: str) -> bool:
+        """Paper forms teach people to fill an empty box with “无” or a stroke."""
+        return "".join(filter(str.isalnum, narrow(self._typed(key)))).lower() in _NOTHING

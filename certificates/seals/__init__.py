@@ -1,0 +1,1 @@
+"""The electronic seal on a PDF: its keys, their certificates, and time stamps."""

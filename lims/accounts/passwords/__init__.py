@@ -1,0 +1,1 @@
+"""Choosing a password, setting one by a link, and limits on guessing it."""

@@ -1,0 +1,1 @@
+"""Tables on their way out, as CSV and xlsx files."""

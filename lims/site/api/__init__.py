@@ -1,0 +1,1 @@
+"""The API's table of routes, and those routes that span several apps."""

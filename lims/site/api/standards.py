@@ -1,0 +1,210 @@
+"""The recall of what rested on a standard, and in-house certificates, in the REST API."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, TypedDict
+
+from django.core.exceptions import ValidationError
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.pagination import LimitOffsetPagination
+from rest_framework.response import Response
+
+from calibration.procedures.shifts import Shift
+from certificates.api.certificates import NamedCustomer, Point, PrintedInstrument, picked
+from certificates.models import RecallDecision
+from certificates.tracing.chain import link_in_house
+from certificates.tracing.forms import ImpactForm
+from certificates.tracing.impact import Affected, affected_by, decide_recall
+from certificates.tracing.notices import MAX_MESSAGE, tell_of_recall
+from lims.accounts.models import Role
+from lims.api.fields import Day, Listed, Numbered, Sent, Typed, numbered, text
+from lims.api.paging import Pages
+from lims.api.views import operation
+from lims.standards.api.certificates import StandardCertificates, StandardCertificateSerializer
+from lims.standards.api.standards import Standards
+from lims.standards.checks import Doubt
+from lims.standards.models import Standard
+
+_CHECK, _SINCE = "A failed check's id.", "In doubt since this day."
+_ASSUMPTIONS = [
+    OpenApiParameter("check", int, description=_CHECK),
+    OpenApiParameter("since", date, description=_SINCE),
+    OpenApiParameter("error", str, description="In the standard's unit."),
+    OpenApiParameter("page_size", int),
+    OpenApiParameter("offset", int),
+]
+
+
+class ShiftedResult(Point):
+    shift: str | None
+    shift_over_U: str | None
+    shift_over_tolerance: str | None
+    changes_verdict: bool
+    crosses_tolerance: bool
+
+
+class Decided(TypedDict):
+    outcome: str
+    reason: str
+
+
+class AffectedRun(Numbered):
+    state: str
+    calibrated_on: date | None
+    certificate: Numbered | None
+    customer: NamedCustomer
+    instrument: PrintedInstrument
+    direct: bool
+    through: list[Numbered]
+    results: list[ShiftedResult]
+    decision: Decided | None
+
+
+class Impact(TypedDict):
+    count: int
+    next: str | None
+    previous: str | None
+    results: list[AffectedRun]
+    since: date | None
+    until: date | None
+    error: str | None
+
+
+class Notified(TypedDict):
+    """`passed_over` are the runs that have no issued certificate, or no decision."""
+
+    customers: list[int]
+    passed_over: list[int]
+
+
+class _Ranked(LimitOffsetPagination):
+    """A list that is ordered by severity has no cursor."""
+
+    default_limit, max_limit, limit_query_param = Pages.page_size, Pages.max_page_size, "page_size"
+
+
+def _figure(value: Decimal | None) -> str | None:
+    return None if value is None else f"{value:f}"
+
+
+def _shift(shift: Shift) -> ShiftedResult:
+    point: Point = picked(shift.result, Point)
+    return {
+        **point,
+        "shift": _figure(shift.printed),
+        "shift_over_U": _figure(shift.over_u),
+        "shift_over_tolerance": _figure(shift.over_tolerance),
+        "changes_verdict": shift.changes_verdict,
+        "crosses_tolerance": shift.crosses_tolerance,
+    }
+
+
+def _affected(each: Affected) -> AffectedRun:
+    run, decision = each.run, each.decision
+    return {
+        "id": run.pk,
+        "number": run.number,
+        "state": run.state,
+        "calibrated_on": run.calibrated_on,
+        "certificate": numbered(each.certificate),
+        "customer": picked(each.customer, NamedCustomer),
+        "instrument": each.instrument,
+        "direct": each.is_direct,
+        "through": [{"id": standard.pk, "number": standard.number} for standard in each.through],
+        "results": [_shift(shift) for shift in each.shifts],
+        "decision": {"outcome": decision.outcome, "reason": decision.reason} if decision else None,
+    }
+
+
+def _assumed(standard: Standard, given: Any) -> tuple[Doubt, Decimal | None]:
+    if not (form := ImpactForm(standard, given)).is_valid():
+        raise ValidationError(form.errors.as_data())
+    return form.assumed()
+
+
+class ImpactSerializer(Typed):
+    def to_representation(self, standard: Standard) -> Impact:
+        request, pages = self.context["request"], _Ranked()
+        doubt, error = _assumed(standard, request.query_params)
+        affected = affected_by(request.user, standard, doubt, error)
+        page = pages.paginate_queryset(affected, request) or []
+        return {
+            "count": len(affected),
+            "next": pages.get_next_link(),
+            "previous": pages.get_previous_link(),
+            "results": [_affected(each) for each in page],
+            "since": doubt.since,
+            "until": doubt.until,
+            "error": _figure(error),
+        }
+
+
+class NotifiedSerializer(Typed):
+    def to_representation(self, told: Any) -> Notified:
+        return {
+            "customers": [notice.customer_id for notice in told.notices],
+            "passed_over": [run.pk for run in told.passed_over],
+        }
+
+
+class _Chosen(Sent):
+    runs = Listed(child=serializers.IntegerField(), min_length=1, max_length=Pages.max_page_size)
+    check = serializers.IntegerField(required=False, help_text=_CHECK)
+    since = Day(required=False, help_text=_SINCE)
+
+
+class Decision(_Chosen):
+    outcome = serializers.ChoiceField(RecallDecision.Outcome.values)
+    reason = serializers.CharField(max_length=500)
+
+
+class Notification(_Chosen):
+    message = text(MAX_MESSAGE)
+
+
+class InHouse(Sent):
+    number = serializers.CharField(max_length=40, allow_blank=True, help_text="Empty undoes the link.")
+
+
+class StandardViewSet(Standards):
+    """The laboratory's measurement standards. For staff."""
+
+    @operation("List the runs that depended on it", ImpactSerializer, parameters=_ASSUMPTIONS)
+    @action(detail=True)
+    def impact(self, request: Any, pk: int) -> Response:
+        """The gravest first. What you leave out comes from the standard's checks."""
+        return Response(ImpactSerializer(self.get_object(), context={"request": request}).data)
+
+    @operation("Decide about affected runs", {204: None}, Decision, roles=[Role.MANAGER])
+    @action(detail=True, methods=["post"])
+    def decide(self, request: Any, pk: int) -> Response:
+        standard, sent = self.get_object(), self.sent()
+        doubt, _error = _assumed(standard, sent)
+        decide_recall(self.user, standard, doubt, sent["runs"], sent["outcome"], sent["reason"])
+        return Response(status=204)
+
+    @operation("Notify customers of those decisions", NotifiedSerializer, Notification, roles=[Role.MANAGER])
+    @action(detail=True, methods=["post"])
+    def notify(self, request: Any, pk: int) -> Response:
+        standard, sent = self.get_object(), self.sent()
+        doubt, _error = _assumed(standard, sent)
+        told = tell_of_recall(self.user, standard, doubt, sent["runs"], sent.get("message", ""))
+        return Response(NotifiedSerializer(told).data)
+
+
+class StandardCertificateViewSet(StandardCertificates):
+    """What was certified of each standard. For staff."""
+
+    @operation(
+        "Say that it is one of the laboratory's own",
+        StandardCertificateSerializer,
+        InHouse,
+        roles=[Role.MANAGER],
+    )
+    @action(detail=True, methods=["post"], url_path="in-house")
+    def in_house(self, request: Any, pk: int) -> Response:
+        certificate = self.get_object()
+        link_in_house(self.user, certificate, self.sent()["number"])
+        return self.answer(certificate)

@@ -1,0 +1,36 @@
+"""What is under /api/v1/."""
+
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from calibration.api.evaluation import EvaluateViewSet
+from calibration.api.procedures import ProcedureViewSet
+from certificates.api.certificates import CertificateViewSet
+from lims.api import description
+from lims.customers.api import CustomerViewSet
+from lims.orders.api.requests import RequestViewSet
+from lims.site.api.instruments import InstrumentViewSet
+from lims.site.api.orders import ItemViewSet, OrderViewSet
+from lims.site.api.runs import RunViewSet
+from lims.site.api.standards import StandardCertificateViewSet, StandardViewSet
+from lims.standards.api.checks import CheckViewSet
+
+router = SimpleRouter(use_regex_path=False)
+router.register("customers", CustomerViewSet, "api-customer")
+router.register("instruments", InstrumentViewSet, "api-instrument")
+router.register("standards", StandardViewSet, "api-standard")
+router.register("standard-certificates", StandardCertificateViewSet, "api-standard-certificate")
+router.register("intermediate-checks", CheckViewSet, "api-check")
+router.register("requests", RequestViewSet, "api-request")
+router.register("orders", OrderViewSet, "api-order")
+router.register("order-items", ItemViewSet, "api-item")
+router.register("runs", RunViewSet, "api-run")
+router.register("certificates", CertificateViewSet, "api-certificate")
+router.register("procedures", ProcedureViewSet, "api-procedure")
+router.register("evaluate", EvaluateViewSet, "api-evaluate")
+
+urlpatterns = [
+    path("schema/", description.schema, name="api-schema"),
+    path("docs/", description.docs, name="api-docs"),
+    *router.urls,
+]
