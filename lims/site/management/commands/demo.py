@@ -1,4 +1,3 @@
-import secrets
 import time
 from argparse import ArgumentParser
 from typing import Any
@@ -9,9 +8,9 @@ from django.db import connection
 
 from certificates.models import Certificate
 from lims.accounts.models import User
-from lims.core.keys import kept_secret
 from lims.laboratory.models import Laboratory
 from lims.site.demo import LOGINS, fill_demo
+from lims.site.demo.password import demo_password
 from lims.site.serving import parts, startup
 
 RENDER_SECONDS = 120
@@ -38,10 +37,10 @@ class Command(BaseCommand):
     def handle(self, *args: Any, port: int, **options: Any) -> None:
         with startup.laboratory(parts.LOOPBACK, port, _refuse_real_laboratory) as supervisor:
             is_new = not User.objects.exists()
-            password = kept_secret(settings.KEYS_DIR / "demo-password", lambda: secrets.token_hex(6).encode())
+            password = demo_password(is_new=is_new)
             if is_new:
                 self.stdout.write("Filling the demonstration laboratory…")
-                fill_demo(password.decode(), f"http://{parts.LOOPBACK}:{port}")
+                fill_demo(password, f"http://{parts.LOOPBACK}:{port}")
             startup.start_workers(supervisor)
             rendering = Certificate.objects.filter(state=Certificate.State.RENDERING)
             deadline = time.monotonic() + RENDER_SECONDS
@@ -50,7 +49,7 @@ class Command(BaseCommand):
             self.stdout.write(
                 f"\nThe Meniscus demo is running at http://{parts.LOOPBACK}:{port}/\n"
                 f"  Logins:   {', '.join(LOGINS)}\n"
-                f"  Password: {password.decode()}\n"
+                f"  Password: {password}\n"
                 f"  Data:     {settings.DATA_DIR} (delete it to start afresh)\n"
                 "Press Ctrl-C to stop."
             )
