@@ -67,7 +67,10 @@ class Laboratory:
 
     @contextmanager
     def part(self, name: str, *arguments: str) -> Iterator[subprocess.Popen[bytes]]:
-        """Such as `part("worker", "--processes=2")` or `part("scheduler")`. It is not waited for."""
+        """Start one part of the laboratory.
+
+        Such as `part("worker", "--processes=2")` or `part("scheduler")`. It is not waited for.
+        """
         with (self.folder / f"{name}.log").open("a") as log:
             process = subprocess.Popen(
                 [*_LIMS, name, *arguments],

@@ -210,7 +210,7 @@ def _copy_runs() -> None:
 
 
 def multiply(seed: Seed, runs: int) -> dict[str, int]:
-    """Returns the number of rows in each table that grew."""
+    """Grow a laboratory by copying its rows. Returns the number of rows in each table that grew."""
     largest = Customer.objects.get(logins__username="customer-a").pk
     with _in_bulk():
         _plan(seed, runs, largest)

@@ -10,6 +10,9 @@ def cpu_seconds(pid: int) -> float:
 
 
 def megabytes(pid: int, field: str) -> float:
-    """`VmRSS` is what is resident now, and `VmHWM` the most that ever was."""
+    """A process's memory, by one of the kernel's figures.
+
+    `VmRSS` is what is resident now, and `VmHWM` the most that ever was.
+    """
     fields = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
     return int(fields[field].split()[0]) * 1024 / 1e6

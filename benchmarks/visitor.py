@@ -46,7 +46,7 @@ class Visitor:
         return self._ask("GET", path, 200)
 
     def submit(self, path: str, **fields: object) -> str:
-        """Returns the address that it leads to."""
+        """Send a form. Returns the address that it leads to."""
         self._ask("POST", path, 302, urlencode(fields), "application/x-www-form-urlencoded")
         return self._location
 

@@ -21,7 +21,10 @@ CUSTOMER = "customer-a"
 
 
 class Visit(NamedTuple):
-    """`name` is the same in both laboratories, where an id or a word in `path` may not be."""
+    """A page that is timed, and the login that opens it.
+
+    `name` is the same in both laboratories, where an id or a word in `path` may not be.
+    """
 
     name: str
     login: str

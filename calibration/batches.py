@@ -39,7 +39,9 @@ class Outcome:
 def is_grave(run: Run) -> bool:
     """Whether a result fails its verdict, or lies beyond its tolerance."""
     content = run.frozen.content
-    fails = any(result.get("conformity", {}).get("verdict") == "fail" for result in content["results"])
+    fails = any(
+        each["conformity"]["verdict"] == "fail" for each in content["results"] if "conformity" in each
+    )
     return fails or any(finding["code"] == "beyond_tolerance" for finding in content["findings"])
 
 
@@ -55,7 +57,7 @@ def advice_group(run: Run) -> str:
     findings, details = content["findings"], content["details"]
     if not findings or any(each["departure"] or each["code"] not in ROUTINE for each in findings):
         return ""
-    if content["changes"] or is_grave(run) or run.amends_id or details.get("deviation"):
+    if content["changes"] or is_grave(run) or run.amends_id or details["deviation"]:
         return ""
     points = [(result["quantity"], result["nominal"]) for result in content["results"]]
     return sha256(

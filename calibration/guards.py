@@ -67,7 +67,7 @@ def content_is_intact(actor: User, run: Run) -> Iterator[str]:
 
 def owner_is_unchanged(actor: User, run: Run) -> Iterator[str]:
     content = run.frozen.content
-    is_for_owner = content.get("amends", {}).get("to_owner", True)
+    is_for_owner = "amends" not in content or content["amends"]["to_owner"]
     if is_for_owner and run.instrument.customer_id != content["customer"]["id"]:
         yield _(
             "The instrument has been moved to another customer since this run was submitted. Return the run."
@@ -84,12 +84,12 @@ def standards_still_hold(actor: User, run: Run) -> Iterator[str]:
         standard = standards[used["id"]]
         certificate = standard.certificate_on(day)
         # An amendment may have been submitted, with a finding, after the standard's retirement.
-        if problem := unfit(standard, day, () if used.get("in_service", True) else [standard.pk]):
+        if problem := unfit(standard, day, () if used["in_service"] else [standard.pk]):
             yield local(problem)
         elif standard.range != used["range"]:
             changed = _("The range of %(number)s has changed since this run was submitted. Return the run.")
             yield changed % {"number": standard.number}
-        elif standard.characteristics != used.get("characteristics", standard.characteristics):
+        elif standard.characteristics != used["characteristics"]:
             changed = _("The data of %(number)s have changed since this run was submitted. Return the run.")
             yield changed % {"number": standard.number}
         elif certificate and certificate_copy(certificate) != used["certificate"]:

@@ -15,5 +15,5 @@ def check(pk: int) -> None:
 
 @shared_task(name="calibration.sweep")
 def sweep() -> None:
-    for pk in MonteCarloCheck.objects.owed().order_by("due_at").values_list("pk", flat=True)[:SWEEP_SIZE]:
+    for pk in MonteCarloCheck.objects.next_owed(SWEEP_SIZE):
         check.delay(pk)

@@ -22,7 +22,10 @@ from lims.core.text.reasons import read_reason
 
 @dataclass(frozen=True)
 class Transition:
-    """A role of None is the product's own work."""
+    """A step that a run may take: from where, to where, by whom, and under which rules.
+
+    A role of None is the product's own work.
+    """
 
     action: Action
     source: State

@@ -24,7 +24,10 @@ def counted() -> CertificateQuerySet:
 
 
 def note_last_calibration(certificate: Certificate) -> None:
-    """Within the transaction in which a certificate begins or ceases to count."""
+    """Bring the date of an instrument's last calibration up to date.
+
+    Within the transaction in which a certificate begins or ceases to count.
+    """
     # Locked before the certificates are read, so that of two changes at once the later sees both.
     last, _new = LastCalibration.objects.select_for_update().get_or_create(
         instrument_id=certificate.run.instrument_id, customer_id=certificate.customer_id
@@ -35,7 +38,10 @@ def note_last_calibration(certificate: Certificate) -> None:
 
 
 def with_due(instruments: InstrumentQuerySet) -> InstrumentQuerySet:
-    """Each with `last_calibrated_on`, or None. A former owner's certificates say nothing to the next."""
+    """Instruments with the date from which their interval counts.
+
+    Each with `last_calibrated_on`, or None. A former owner's certificates say nothing to the next.
+    """
     own = LastCalibration.objects.filter(instrument=OuterRef("pk"), customer=OuterRef("customer"))
     return instruments.annotate(last_calibrated_on=Subquery(own.values("calibrated_on")))
 

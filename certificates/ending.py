@@ -68,7 +68,10 @@ def end_certificate(step: Step, reason: str) -> Certificate:
 
 
 def supersede(old: Certificate, new: Certificate) -> None:
-    """Within the transaction that issues the amendment. One that was withdrawn stays so."""
+    """End a certificate that its amendment replaces, and tell its customer.
+
+    Within the transaction that issues the amendment. One that was withdrawn stays so.
+    """
     run, reason = locked(old.run), new.content["amends"]["reason"]
     is_same_customer = old.customer_id == new.customer_id
     if run.state == State.ISSUED:

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from calibration.frozen.content import Result
 from calibration.procedures import procedures
 from calibration.procedures.procedure import Quantity
 from certificates.due import counted
@@ -25,7 +26,7 @@ class Entry:
     """One result. `aside` is its own quantity, where it is plotted beside another: before an adjustment."""
 
     certificate: Certificate
-    result: dict[str, Any]
+    result: Result
     aside: Quantity | None
 
     @property

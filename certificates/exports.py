@@ -1,17 +1,19 @@
 """Certificates and due dates as spreadsheets. A customer's have only what the portal shows."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration.frozen.content import Content
 from certificates.due import due_on
 from certificates.models import Certificate, CertificateQuerySet, RecallDecision
 from certificates.tracing.outstanding import told_recalls
 from lims.accounts.models import User
 from lims.core.spreadsheets.exports import Column, fields, table_of
-from lims.core.spreadsheets.tables import Table
+from lims.core.spreadsheets.tables import Cell, Table
 from lims.core.tags import named
 from lims.instruments.exports import instrument_columns
 from lims.instruments.models import Instrument, InstrumentQuerySet
@@ -21,17 +23,25 @@ def _day(text: str) -> date | None:
     return date.fromisoformat(text) if text else None
 
 
+def _amended(content: Content) -> str | None:
+    return content["amends"]["number"] if "amends" in content else None
+
+
+def _frozen(read: Callable[[Content], Cell]) -> Callable[[Certificate], Cell]:
+    return lambda certificate: read(certificate.content)
+
+
 def _printed() -> list[Column]:
     """From the frozen content, whatever the register says now."""
     return [
-        (_("Instrument"), lambda each: named(each.content["instrument"])),
-        (_("serial number"), lambda each: each.content["instrument"]["serial_number"]),
-        (_("model"), lambda each: each.content["instrument"]["model"]),
-        (_("Calibrated on"), lambda each: _day(each.content["details"]["calibrated_on"])),
+        (_("Instrument"), _frozen(lambda content: named(content["instrument"]))),
+        (_("serial number"), _frozen(lambda content: content["instrument"]["serial_number"])),
+        (_("model"), _frozen(lambda content: content["instrument"]["model"])),
+        (_("Calibrated on"), _frozen(lambda content: _day(content["details"]["calibrated_on"]))),
         (_("Date of issue"), lambda each: timezone.localdate(each.signed_at)),
-        (_("Printed next date"), lambda each: _day(each.content["details"]["next_due"])),
+        (_("Printed next date"), _frozen(lambda content: _day(content["details"]["next_due"]))),
         (_("State"), Certificate.get_state_display),
-        (_("Amendment of"), lambda each: each.content.get("amends", {}).get("number")),
+        (_("Amendment of"), _frozen(_amended)),
         (_("Not valid since"), lambda each: each.ended_at and timezone.localdate(each.ended_at)),
         (_("Reason"), "end_reason"),
     ]
@@ -40,7 +50,7 @@ def _printed() -> list[Column]:
 def certificate_table(found: CertificateQuerySet) -> Table:
     columns: list[Column] = [
         (_("certificate number"), "number"),
-        (_("customer"), lambda each: named(each.content["customer"])),
+        (_("customer"), _frozen(lambda content: named(content["customer"]))),
         *_printed(),
         (_("Replaced by"), lambda each: each.replaced_by and each.replaced_by.number),
     ]

@@ -6,8 +6,6 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F
-from django.utils import timezone
 
 from calibration.frozen.freezing import digest
 from calibration.models import Action
@@ -23,9 +21,9 @@ from certificates.seals.sealing import seal
 from certificates.seals.sealing_certificates import record_key
 from certificates.webhooks.events import announce
 from lims.audit.services import audit
-from lims.core.owed_work.messages import UNEXPECTED, back_off
+from lims.core.owed_work.retries import CannotBeDone, back_off, unexpected
 from lims.core.printing.unprintable import name_characters
-from lims.core.text import Text, tidy
+from lims.core.text import Text
 from lims.files.models import DamagedFile, StoredFile
 
 logger = logging.getLogger(__name__)
@@ -45,21 +43,13 @@ _DAMAGED = Text(
 _NOT_STORED = Text("A file could not be read or written: {detail}.", "无法读写文件：{detail}。")
 
 
-class CannotIssue(Exception):
-    def __init__(self, text: Text) -> None:
-        super().__init__(text.en)
-        self.text = text
+class CannotIssue(CannotBeDone):
+    pass
 
 
 def issue_certificate(pk: int) -> None:
-    claim = {
-        "state": Certificate.State.RENDERING,
-        "due_at": timezone.now() + LEASE,
-        "attempts": F("attempts") + 1,
-    }
-    if not Certificate.objects.owed().filter(pk=pk).update(**claim):
+    if not (certificate := Certificate.objects.select_related("submission").claim(pk, LEASE)):
         return
-    certificate = Certificate.objects.select_related("submission").get(pk=pk)
     try:
         _store(certificate, _make(certificate))
     except Exception as error:
@@ -133,21 +123,12 @@ def _cause(error: Exception) -> Text:
         return _DAMAGED.format(detail=error)
     if isinstance(error, OSError):
         return _NOT_STORED.format(detail=error.strerror or error)
-    return UNEXPECTED.format(detail=f"{type(error).__name__}: {error}"[:300])
+    return unexpected(error)
 
 
 @transaction.atomic
 def _fail(certificate: Certificate, cause: Text) -> None:
     wait = back_off(certificate.attempts, FIRST_RETRY, LONGEST_RETRY)
-    # A library's message may hold a NUL or a stray byte, which the database would refuse.
-    cause = Text(tidy(cause.en), tidy(cause.zh))
-    failure = cause.as_json("message")
-    # A later attempt has a higher count, and its outcome stands.
-    this_attempt = Certificate.objects.filter(
-        pk=certificate.pk, attempts=certificate.attempts, issued_at=None
-    )
-    changed = this_attempt.update(
-        state=Certificate.State.FAILED, failure=failure, due_at=timezone.now() + wait
-    )
-    if changed and failure != certificate.failure:
-        audit(None, "failed", certificate, reason=cause.en)
+    noted = certificate.note_failure(cause, Certificate.State.FAILED, wait)
+    if noted and noted != certificate.last_failure:
+        audit(None, "failed", certificate, reason=noted.en)

@@ -1,15 +1,17 @@
 import secrets
 from datetime import timedelta
-from typing import Any, Self
+from typing import Self
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibration.frozen.content import Content
 from calibration.models import Run, Submission
 from lims.accounts.models import User
 from lims.core.lists.word_index import WordIndex
+from lims.core.owed_work.claims import OwedQuerySet, OwedWork
 from lims.customers.models import Customer, CustomerData
 from lims.files.models import StoredFile
 from lims.instruments.models import Instrument
@@ -18,16 +20,12 @@ from lims.standards.checks import Doubt
 from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
 
 
-class CertificateQuerySet(CustomerData["Certificate"]):
+class CertificateQuerySet(CustomerData["Certificate"], OwedQuerySet["Certificate"]):  # type: ignore[override]
     def shown_to_customer(self, customer_id: int) -> Self:
         return self.filter(customer=customer_id, issued_at__isnull=False)
 
     def unissued(self) -> Self:
-        return self.filter(state__in=[Certificate.State.RENDERING, Certificate.State.FAILED])
-
-    def owed(self) -> Self:
-        """Those whose documents are still to be made, and that no worker holds or is waiting to retry."""
-        return self.unissued().filter(due_at__lte=timezone.now())
+        return self.unfinished()
 
 
 class SealingCertificate(models.Model):
@@ -62,7 +60,7 @@ def _new_code() -> str:
     return secrets.token_urlsafe(16)
 
 
-class Certificate(models.Model):
+class Certificate(OwedWork):
     """A signed run's number and documents. What they print is in the submission."""
 
     class State(models.TextChoices):
@@ -71,6 +69,8 @@ class Certificate(models.Model):
         ISSUED = "issued", _("Issued")
         SUPERSEDED = "superseded", _("Superseded")
         WITHDRAWN = "withdrawn", _("Withdrawn")
+
+    UNFINISHED = (State.RENDERING, State.FAILED)
 
     run = models.OneToOneField(Run, models.PROTECT, related_name="certificate")
     submission = models.OneToOneField(Submission, models.PROTECT, related_name="certificate")
@@ -86,9 +86,6 @@ class Certificate(models.Model):
     signed_at = models.DateTimeField()
 
     state = models.CharField(max_length=20, choices=State, default=State.RENDERING, db_index=True)
-    due_at = models.DateTimeField(default=timezone.now)
-    attempts = models.PositiveIntegerField(default=0)
-    failure = models.JSONField(default=dict)
 
     pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     record = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
@@ -127,7 +124,7 @@ class Certificate(models.Model):
         return reverse("run", args=[self.run_id])
 
     @property
-    def content(self) -> dict[str, Any]:
+    def content(self) -> Content:
         return self.submission.content
 
     @property

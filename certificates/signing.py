@@ -22,7 +22,10 @@ from lims.laboratory.models import Laboratory
 
 
 def sign_run(actor: User, run: Run, seen: str, password: str) -> Certificate:
-    """`seen` is the hash of the content that the signatory was shown."""
+    """Sign a reviewed run, draw its certificate's number, and queue its documents.
+
+    `seen` is the hash of the content that the signatory was shown.
+    """
     check_signatory(actor, password, run)
     return _sign(actor, run, seen)
 

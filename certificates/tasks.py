@@ -30,7 +30,7 @@ def leave_no_fonts(**_: object) -> None:
 
 @shared_task(name="certificates.sweep")
 def sweep() -> None:
-    for pk in Certificate.objects.owed().order_by("due_at").values_list("pk", flat=True)[:SWEEP_SIZE]:
+    for pk in Certificate.objects.next_owed(SWEEP_SIZE):
         render.delay(pk)
 
 

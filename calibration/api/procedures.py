@@ -23,7 +23,10 @@ class ShownQuantity(TypedDict):
 
 
 class ShownProcedure(TypedDict):
-    """`item` is what an instrument of this kind states. `schema` is the JSON Schema of its document."""
+    """A procedure, with what a program needs in order to use it.
+
+    `item` is what an instrument of this kind states. `schema` is the JSON Schema of its document.
+    """
 
     id: str
     key: str

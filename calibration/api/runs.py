@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -18,7 +18,7 @@ from rest_framework.response import Response
 
 from calibration import workflow
 from calibration.amendments import start_amendment
-from calibration.api.results import Evaluated
+from calibration.api.results import Evaluated, Result
 from calibration.api.sheets import LayoutSerializer, Problem, fill_in, problems_of
 from calibration.filters import ApiRunSearch
 from calibration.models import Run
@@ -42,7 +42,7 @@ class ShownStep(TypedDict):
 
 
 class ListedRun(Numbered):
-    """`sha256` is that of its frozen content, from its submission on."""
+    """A run as a list shows it. `sha256` is that of its frozen content, from its submission on."""
 
     state: str
     procedure: str
@@ -59,7 +59,10 @@ class ListedRun(Numbered):
 
 
 class WholeRun(ListedRun, Evaluated):
-    """A draft's `results` are those of its complete rows. It can be submitted once it has no `problems`."""
+    """A run with its sheet, results and steps.
+
+    A draft's `results` are those of its complete rows. It can be submitted once it has no `problems`.
+    """
 
     entries: dict[str, str]
     captured: dict[str, str]
@@ -104,7 +107,8 @@ class RunSerializer(Typed):
             "entries": {key: text for key, text in sorted(run.entries.items()) if text},
             "captured": run.captured,
             "problems": problems,
-            "results": results,
+            # The API describes only the keys that it promises.
+            "results": cast(list[Result], results),
             "findings": findings,
             "steps": [
                 {

@@ -24,7 +24,10 @@ class Choice(TypedDict):
 
 
 class Field(Choice):
-    """One whose `kind` is `standard` takes the id of a standard of its `standard_kind`."""
+    """One field of a sheet.
+
+    One whose `kind` is `standard` takes the id of a standard of its `standard_kind`.
+    """
 
     kind: Literal["number", "date", "choice", "line", "paragraph", "standard"]
     unit: str

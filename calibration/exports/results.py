@@ -1,14 +1,12 @@
 """Results and their budgets as tables, with the digits that the record prints."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 from django.utils.translation import gettext as _
 
+from calibration.frozen.content import Result
 from lims.core.spreadsheets.tables import Cell, Table, figure
 from lims.core.text.language import local
-
-Result = dict[str, Any]
 
 
 def _where(result: Result, titles: Mapping[str, str]) -> list[Cell]:
@@ -23,13 +21,14 @@ def result_table(results: Sequence[Result], titles: Mapping[str, str]) -> Table:
     verdicts = {"pass": _("Conforms"), "fail": _("Does not conform")}
 
     def line(result: Result) -> list[Cell]:
+        printed, cmc, judged = result.get("printed"), result.get("cmc"), result.get("conformity")
         return [
             *_where(result, titles),
             *(figure(result["reported"].get(name)) for name in names),
-            *(figure(result.get("printed", {}).get(name)) for name in ("u_c", "dof")),
-            figure(result.get("cmc", {}).get("value")),
+            *((figure(printed["u_c"]), figure(printed["dof"])) if printed else (None, None)),
+            figure(cmc["value"]) if cmc else None,
             figure(result.get("tolerance")),
-            verdicts.get(result.get("conformity", {}).get("verdict")),
+            verdicts[judged["verdict"]] if judged else None,
         ]
 
     heads = [_("Quantity"), _("Point"), _("Unit"), *(labels.get(name, name) for name in names)]
@@ -49,7 +48,7 @@ def _terms(result: Result) -> Iterator[list[Cell]]:
                 figure(printed["u"]),
                 term["unit"],
             ),
-            *(figure(printed[name]) for name in ("sensitivity", "contribution", "dof", "share")),
+            *map(figure, (printed["sensitivity"], printed["contribution"], printed["dof"], printed["share"])),
         ]
 
 

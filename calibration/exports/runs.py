@@ -8,7 +8,8 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibration.exports.results import budget_table, result_table
-from calibration.frozen.freezing import standard_copy
+from calibration.frozen.content import Addressed, InstrumentCopy, Result, StandardCopy, points_read
+from calibration.frozen.freezing import instrument_copy, standard_copy
 from calibration.models import Run
 from calibration.procedures.procedure import Grid
 from calibration.sheets.layout import Layout
@@ -17,6 +18,7 @@ from lims.core.spreadsheets.tables import Cell, Table, figure
 from lims.core.tags import named
 from lims.core.text.entries import Entry
 from lims.core.text.language import local
+from lims.customers.models import Customer
 from lims.instruments.exports import entry_cell
 
 _NOT_READINGS = {"uncertainties", "cmc"}
@@ -45,12 +47,12 @@ class _Record:
     """What a draft and a frozen run have in common."""
 
     layout: Layout
-    customer: Any
-    instrument: dict[str, str]
+    customer: Addressed | Customer
+    instrument: InstrumentCopy
     details: _Texts
-    standards: list[dict[str, Any]]
+    standards: list[StandardCopy]
     points: list[tuple[Grid, _Texts]]
-    results: list[dict[str, Any]]
+    results: list[Result]
     unused: list[tuple[str, str]] = field(default_factory=list)
 
 
@@ -66,16 +68,15 @@ def _flat(part: Any, path: str = "") -> dict[str, str]:
 def _frozen(run: Run) -> _Record:
     content = run.frozen.content
     document = content["document"]
-    details = _flat(document) | content["details"]
+    details = _flat(document) | _flat(content["details"])
     if "amends" in content:
         details["amendment.reason"] = content["amends"]["reason"]
     layout = Layout(run.method, document["item"], details, amends="amends" in content)
     grids = {grid.quantity.key: grid for grid in (*layout.grids.values(), *layout.shown)}
     points = []
     for quantity in run.method.quantities:
-        readings = document["readings"].get(quantity.key, [])
-        captured = [each for each in content.get("captured", []) if each["quantity"] == quantity.key]
-        for place, point in enumerate([readings] if isinstance(readings, dict) else readings):
+        captured = [each for each in content["captured"] if each["quantity"] == quantity.key]
+        for place, point in enumerate(points_read(document, quantity.key)):
             cells = {each["cell"] for each in captured if each["point"] == place}
             points.append((grids[quantity.key], _Texts(_flat(point), captured=cells)))
     parts = (content["customer"], content["instrument"], _Texts(details), content["standards"])
@@ -101,7 +102,7 @@ def _draft(run: Run) -> _Record:
     return _Record(
         layout,
         run.instrument.customer,
-        vars(run.instrument),
+        instrument_copy(run.instrument),
         _Texts(sheet.values, _mistyped(sheet)),
         [standard_copy(chosen[key]) for key in sheet.choices if key in chosen],
         [(row.grid, _typed(sheet, row)) for row in sheet.rows],

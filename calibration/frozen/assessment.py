@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from calibration.frozen.content import Content, Result
 from calibration.metrology.rounding import as_decimal, to_digits
 from calibration.procedures import procedures
 from calibration.procedures.procedure import Quantity
@@ -16,12 +17,13 @@ class Requirement:
     """One result against the rule that U is at most a third of the tolerance."""
 
     quantity: Quantity
-    result: dict[str, Any]
+    result: Result
 
     @property
     def claimed(self) -> Decimal:
         """U before rounding, and never below the CMC."""
-        return max(as_decimal(self.result["U"]), Decimal(self.result.get("cmc", {}).get("value", 0)))
+        floor = self.result["cmc"]["value"] if "cmc" in self.result else 0
+        return max(as_decimal(self.result["U"]), Decimal(floor))
 
     @property
     def is_floored(self) -> bool:
@@ -44,7 +46,7 @@ class Requirement:
         return [plain(to_digits(figure, digits)) for figure in figures]
 
 
-def assessment_context(content: dict[str, Any]) -> dict[str, Any]:
+def assessment_context(content: Content) -> dict[str, Any]:
     procedure = procedures()[content["procedure"]["key"]]
     quantities = {quantity.key: quantity for quantity in procedure.quantities}
     requirements = [

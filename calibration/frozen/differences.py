@@ -4,36 +4,17 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from calibration.frozen.content import Content, Difference, StandardCopy, difference
 from calibration.procedures import procedures
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS
 from lims.core.text import Text
 from lims.core.text.entries import Entry
-from lims.laboratory.pictures import PICTURES
 
-Content = dict[str, Any]
 Statement = tuple[Text, Text]
 
 _NONE = Text("—", "—")
 _ANOTHER = Text("(another customer's)", "（其他客户）")
 _IN_ENGLISH = Text("{label}, in English", "{label}（英文）")
-_COPIES = {
-    "laboratory": {
-        "name": Text("Laboratory", "实验室名称"),
-        "address": Text("Laboratory's address", "实验室地址"),
-        "accreditation_number": Text("Accreditation No.", "认可注册号"),
-        "postcode": Text("Laboratory's postcode", "实验室邮编"),
-        "phone": Text("Laboratory's telephone", "实验室电话"),
-        "email": Text("Laboratory's email", "实验室邮箱"),
-    },
-    "customer": {"name": Text("Customer", "委托单位"), "address": Text("Customer's address", "客户地址")},
-    "instrument": {
-        "name": Text("Instrument", "器具名称"),
-        "model": Text("Model", "型号规格"),
-        "serial_number": Text("Serial number", "出厂编号"),
-        "maker": Text("Maker", "制造厂"),
-        "asset_number": Text("Customer's number", "客户管理编号"),
-    },
-}
 _STANDARDS = Text("Measurement standards", "所用测量标准")
 _DEPARTURES = Text("Departures found", "与规范不符之处")
 _FIGURES = {
@@ -58,13 +39,39 @@ def _as_is(text: str) -> Text:
     return Text(text, text)
 
 
+def _copies(content: Content) -> Iterator[tuple[str, Text, str, str | None]]:
+    """Each thing that is printed from the register: its key, its label, its text, and any English text."""
+    ours, theirs, item = content["laboratory"], content["customer"], content["instrument"]
+    yield "laboratory.name", Text("Laboratory", "实验室名称"), ours["name"], ours["name_en"]
+    yield (
+        "laboratory.address",
+        Text("Laboratory's address", "实验室地址"),
+        ours["address"],
+        ours["address_en"],
+    )
+    yield (
+        "laboratory.accreditation",
+        Text("Accreditation No.", "认可注册号"),
+        ours["accreditation_number"],
+        None,
+    )
+    yield "laboratory.postcode", Text("Laboratory's postcode", "实验室邮编"), ours["postcode"], None
+    yield "laboratory.phone", Text("Laboratory's telephone", "实验室电话"), ours["phone"], None
+    yield "laboratory.email", Text("Laboratory's email", "实验室邮箱"), ours["email"], None
+    yield "customer.name", Text("Customer", "委托单位"), theirs["name"], theirs["name_en"]
+    yield "customer.address", Text("Customer's address", "客户地址"), theirs["address"], theirs["address_en"]
+    yield "instrument.name", Text("Instrument", "器具名称"), item["name"], item["name_en"]
+    yield "instrument.model", Text("Model", "型号规格"), item["model"], None
+    yield "instrument.serial_number", Text("Serial number", "出厂编号"), item["serial_number"], None
+    yield "instrument.maker", Text("Maker", "制造厂"), item["maker"], None
+    yield "instrument.asset_number", Text("Customer's number", "客户管理编号"), item["asset_number"], None
+
+
 def _copied(content: Content) -> Iterator[tuple[str, Statement]]:
-    for part, labels in _COPIES.items():
-        for name, label in labels.items():
-            yield f"{part}.{name}", (label, _as_is(content[part][name]))
-            if f"{name}_en" in content[part]:
-                english = _as_is(content[part][f"{name}_en"])
-                yield f"{part}.{name}_en", (_IN_ENGLISH.format(label=label), english)
+    for key, label, text, english in _copies(content):
+        yield key, (label, _as_is(text))
+        if english is not None:
+            yield f"{key}_en", (_IN_ENGLISH.format(label=label), _as_is(english))
 
 
 def _entered(content: Content) -> Iterator[tuple[str, Statement]]:
@@ -79,13 +86,19 @@ def _entered(content: Content) -> Iterator[tuple[str, Statement]]:
         part, _dot, name = entry.key.rpartition(".")
         # That note is the record's, and the customer has never seen it.
         if entry.key != "slips_checked":
-            yield stated(entry.key, entry, (document.get(part, {}) if part else content["details"]).get(name))
+            holder: Any = document.get(part, {}) if part else content["details"]
+            yield stated(entry.key, entry, holder.get(name))
 
 
 def _standards(content: Content) -> Text:
-    def line(used: dict[str, Any]) -> str:
+    def line(used: StandardCopy) -> str:
         certificate = used["certificate"]
-        traced = (certificate[name] for name in ("accuracy", "issuer", "number", "valid_until"))
+        traced = (
+            certificate["accuracy"],
+            certificate["issuer"],
+            certificate["number"],
+            certificate["valid_until"],
+        )
         return " ".join(filter(None, (used["name"], used["number"], used["range"], *traced)))
 
     return _as_is("\n".join(dict.fromkeys(map(line, content["standards"]))))
@@ -116,7 +129,10 @@ def _results(content: Content) -> Iterator[tuple[str, Statement]]:
 
 def _statements(content: Content) -> dict[str, Statement]:
     departures = [finding for finding in content["findings"] if finding["departure"]]
-    found = Text(*("\n".join(finding[key] for finding in departures) for key in ("message", "message_zh")))
+    found = Text(
+        "\n".join(finding["message"] for finding in departures),
+        "\n".join(finding["message_zh"] for finding in departures),
+    )
     return {
         **dict(_copied(content)),
         **dict(_entered(content)),
@@ -134,7 +150,9 @@ def _readings(part: Any) -> Any:
 
 
 def _pictures(content: Content) -> list[str | None]:
-    return [(content["laboratory"][name] or {}).get("sha256") for name in PICTURES]
+    laboratory = content["laboratory"]
+    pictures = laboratory["logo"], laboratory["seal"], laboratory["mark"]
+    return [picture["sha256"] if picture else None for picture in pictures]
 
 
 def _changed(original: Content, amended: Content) -> Iterator[tuple[Text, Text, Text]]:
@@ -152,8 +170,5 @@ def _changed(original: Content, amended: Content) -> Iterator[tuple[Text, Text, 
         yield _PICTURES, *_PICTURES_CHANGED
 
 
-def differences(original: Content, amended: Content) -> list[dict[str, str]]:
-    return [
-        label.as_json("label") | was.as_json("before") | now.as_json("after")
-        for label, was, now in _changed(original, amended)
-    ]
+def differences(original: Content, amended: Content) -> list[Difference]:
+    return [difference(*changed) for changed in _changed(original, amended)]

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any
+from typing import Any, TypedDict
 
+from calibration.frozen.content import Content, Finding, Result, StandardCopy, is_floored, points_read
 from calibration.metrology.decision import RULES
-from calibration.models import Action, Submission
+from calibration.models import Action, Step, Submission
 from calibration.procedures import procedures
 from calibration.sheets.layout import APPEARANCES
 from lims.core.text import Text
@@ -27,10 +28,22 @@ _READINGS = {
 }
 
 
-class Points(list[dict[str, Any]]):
-    """A quantity's points, each with its `readings` and `result`, and the columns that they need."""
+class Point(TypedDict):
+    """A point's readings and result. `captured` are the keys of the cells that came from a balance."""
 
-    def __init__(self, title: Text, unit: str, points: list[dict[str, Any]]) -> None:
+    readings: dict[str, Any]
+    result: Result
+    captured: set[str]
+
+
+class UsedStandard(StandardCopy):
+    roles: list[StandardCopy]
+
+
+class Points(list[Point]):
+    """A quantity's points, and the columns that they need."""
+
+    def __init__(self, title: Text, unit: str, points: list[Point]) -> None:
         super().__init__(points)
         self.title, self.unit = title, unit
         results = [point["result"] for point in points]
@@ -41,24 +54,49 @@ class Points(list[dict[str, Any]]):
         self.is_judged = any("conformity" in result for result in results)
 
 
-def _each_once(used: list[dict[str, Any]]) -> list[dict[str, Any]]:
+class ContentContext(TypedDict):
+    """What the templates and the DCC are given of a run. `folder` holds its procedure's templates."""
+
+    frozen: Content
+    points: dict[str, Points]
+    titles: dict[str, Text]
+    particulars: dict[str, tuple[Text, Text]]
+    conditions: dict[str, tuple[Text, Text]]
+    appearance: Text
+    rule: Text | None
+    standards: list[UsedStandard]
+    departures: list[Finding]
+    has_probability: bool
+    has_floor: bool
+    folder: str
+
+
+class FrozenContext(ContentContext):
+    """The same for a submitted run, with the steps that were taken on it."""
+
+    sha256: str
+    handed_in: Step | None
+    review: Step | None
+    signature: Step | None
+
+
+def _each_once(used: list[StandardCopy]) -> list[UsedStandard]:
     """A standard that played two roles is one row."""
-    standards: dict[int, dict[str, Any]] = {}
+    standards: dict[int, UsedStandard] = {}
     for standard in used:
-        roles = standards.setdefault(standard["id"], standard | {"roles": []})["roles"]
+        roles = standards.setdefault(standard["id"], {**standard, "roles": []})["roles"]
         if all(role["role_label"] != standard["role_label"] for role in roles):
             roles.append(standard)
     return list(standards.values())
 
 
-def _points(content: dict[str, Any]) -> dict[str, Points]:
+def _points(content: Content) -> dict[str, Points]:
     points = {}
     for quantity in procedures()[content["procedure"]["key"]].quantities:
-        readings = content["document"]["readings"].get(quantity.key, [])
         results = [result for result in content["results"] if result["quantity"] == quantity.key]
-        pairs = zip([readings] if isinstance(readings, dict) else readings, results, strict=True)
-        listed = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
-        for each in content.get("captured", []):
+        pairs = zip(points_read(content["document"], quantity.key), results, strict=True)
+        listed: list[Point] = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
+        for each in content["captured"]:
             if each["quantity"] == quantity.key:
                 listed[each["point"]]["captured"].add(each["cell"])
         points[quantity.key] = Points(quantity.title, quantity.unit, listed)
@@ -71,7 +109,7 @@ def _described(entries: tuple[Entry, ...], values: dict[str, str]) -> dict[str, 
     }
 
 
-def content_context(content: dict[str, Any]) -> dict[str, Any]:
+def content_context(content: Content) -> ContentContext:
     procedure, document = procedures()[content["procedure"]["key"]], content["document"]
     room = {f"environment.{key}": value for key, value in document["environment"].items()}
     return {
@@ -81,18 +119,19 @@ def content_context(content: dict[str, Any]) -> dict[str, Any]:
         "particulars": _described(procedure.item_entries, document["item"]),
         "conditions": _described(procedure.entries, room),
         "appearance": dict(APPEARANCES)[content["details"]["appearance"]],
-        "rule": RULES.get(document.get("conformity", {}).get("rule")),
+        "rule": RULES[document["conformity"]["rule"]] if "conformity" in document else None,
         "standards": _each_once(content["standards"]),
         "departures": [finding for finding in content["findings"] if finding["departure"]],
         "has_probability": any("p" in result["reported"] for result in content["results"]),
-        "has_floor": any(result.get("cmc", {}).get("applied") for result in content["results"]),
+        "has_floor": any(map(is_floored, content["results"])),
         "folder": f"procedures/{procedure.key}",
     }
 
 
-def frozen_context(submission: Submission) -> dict[str, Any]:
+def frozen_context(submission: Submission) -> FrozenContext:
     steps = {step.action: step for step in submission.steps.all()}
-    return content_context(submission.content) | {
+    return {
+        **content_context(submission.content),
         "sha256": submission.sha256,
         "handed_in": steps.get(Action.SUBMIT),
         "review": steps.get(Action.APPROVE),
@@ -100,12 +139,12 @@ def frozen_context(submission: Submission) -> dict[str, Any]:
     }
 
 
-def finding_kind(finding: dict[str, Any]) -> str:
+def finding_kind(finding: Finding) -> str:
     """How a finding is marked. Routine advice must not look like a doubtful reading."""
     return "departure" if finding["departure"] else "slip" if finding["code"] == "likely_slip" else "advice"
 
 
-def with_readings(content: dict[str, Any]) -> list[tuple[dict[str, Any], list[tuple[Text, str]]]]:
+def with_readings(content: Content) -> list[tuple[Result, list[tuple[Text, str]]]]:
     """Each result, with the raw readings behind it: those of one kind together, under its name."""
     listed = []
     for point in chain.from_iterable(_points(content).values()):

@@ -1,43 +1,67 @@
-"""The copy of a run that is reviewed, signed and printed. docs/architecture.md describes its format."""
+"""Making the copy of a run that is reviewed, signed and printed. `content.py` has its shape."""
 
 import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import cast
 
-from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration.frozen.content import (
+    FORMAT,
+    Addressed,
+    Capture,
+    CertificateCopy,
+    ChangedEntry,
+    Content,
+    Details,
+    InstrumentCopy,
+    LaboratoryCopy,
+    MeasurementDocument,
+    Named,
+    Picture,
+    ProcedureCopy,
+    Result,
+    StandardCopy,
+    StudyCopy,
+    write_content,
+)
 from calibration.frozen.differences import differences
 from calibration.models import RepeatabilityStudy, Run, StandardUse, Submission
 from calibration.procedures.evaluation import evaluate
+from calibration.procedures.procedure import Procedure
 from calibration.sheets.chosen_standards import Chosen
 from calibration.sheets.history import changed_entries
 from calibration.sheets.sheet import Sheet
 from lims.core.printing.unprintable import spell_unprintable
 from lims.customers.models import Customer
 from lims.files.models import StoredFile
+from lims.instruments.models import Instrument
 from lims.laboratory.models import Laboratory
-from lims.standards.models import StandardCertificate
-
-FORMAT = 1
-_NAMES = ("name", "name_en")
-_ADDRESSED = (*_NAMES, "address", "address_en")
+from lims.standards.models import Standard, StandardCertificate
 
 
-def _copy(source: models.Model, *names: str) -> dict[str, Any]:
-    return {"id": source.pk, **{name: getattr(source, name) for name in names}}
+def _named(source: Laboratory | Customer | Instrument | Standard) -> Named:
+    return {"id": source.pk, "name": source.name, "name_en": source.name_en}
 
 
-def _picture(file: StoredFile | None) -> dict[str, Any] | None:
-    return _copy(file, "sha256") if file else None
+def _addressed(party: Laboratory | Customer) -> Addressed:
+    return {**_named(party), "address": party.address, "address_en": party.address_en}
 
 
-def _laboratory(laboratory: Laboratory, *, is_accredited: bool) -> dict[str, Any]:
-    """Outside the accredited scope, the copy has no accreditation to print."""
-    return _copy(laboratory, *_ADDRESSED, "postcode", "phone", "email", "public_address") | {
+def _picture(file: StoredFile | None) -> Picture | None:
+    return {"id": file.pk, "sha256": file.sha256} if file else None
+
+
+def _laboratory(laboratory: Laboratory, *, is_accredited: bool) -> LaboratoryCopy:
+    return {
+        **_addressed(laboratory),
+        "postcode": laboratory.postcode,
+        "phone": laboratory.phone,
+        "email": laboratory.email,
+        "public_address": laboratory.public_address,
         "logo": _picture(laboratory.logo),
         "seal": _picture(laboratory.seal),
         "accreditation_number": laboratory.accreditation_number if is_accredited else "",
@@ -45,28 +69,72 @@ def _laboratory(laboratory: Laboratory, *, is_accredited: bool) -> dict[str, Any
     }
 
 
-def certificate_copy(certificate: StandardCertificate) -> dict[str, Any]:
-    dates = {name: getattr(certificate, name).isoformat() for name in ("valid_from", "valid_until")}
-    of_a_material = ("lot", "certified_value", "temperature_coefficient")
-    return _copy(certificate, "issuer", "number", "accuracy", "terms", "corrections", *of_a_material) | dates
-
-
-def study_copy(study: RepeatabilityStudy) -> dict[str, Any]:
-    return _copy(study, "subject", "range_low", "range_high") | {"stated": study.as_stated()}
-
-
-def standard_copy(chosen: Chosen) -> dict[str, Any]:
+def instrument_copy(instrument: Instrument) -> InstrumentCopy:
     return {
-        **_copy(
-            chosen.standard, *_NAMES, "number", "model", "range", "unit", "characteristics", "in_service"
-        ),
+        **_named(instrument),
+        "model": instrument.model,
+        "serial_number": instrument.serial_number,
+        "maker": instrument.maker,
+        "asset_number": instrument.asset_number,
+    }
+
+
+def _procedure(procedure: Procedure) -> ProcedureCopy:
+    return {
+        "key": procedure.key,
+        "version": procedure.version,
+        "code": procedure.code,
+        "title": procedure.title.en,
+        "title_zh": procedure.title.zh,
+        "specification": procedure.specification.en,
+        "specification_zh": procedure.specification.zh,
+    }
+
+
+def certificate_copy(certificate: StandardCertificate) -> CertificateCopy:
+    return {
+        "id": certificate.pk,
+        "issuer": certificate.issuer,
+        "number": certificate.number,
+        "accuracy": certificate.accuracy,
+        "terms": certificate.terms,
+        "corrections": certificate.corrections,
+        "lot": certificate.lot,
+        "certified_value": certificate.certified_value,
+        "temperature_coefficient": certificate.temperature_coefficient,
+        "valid_from": certificate.valid_from.isoformat(),
+        "valid_until": certificate.valid_until.isoformat(),
+    }
+
+
+def study_copy(study: RepeatabilityStudy) -> StudyCopy:
+    return {
+        "id": study.pk,
+        "subject": study.subject,
+        "range_low": study.range_low,
+        "range_high": study.range_high,
+        "stated": study.as_stated(),
+    }
+
+
+def standard_copy(chosen: Chosen) -> StandardCopy:
+    standard = chosen.standard
+    return {
+        **_named(standard),
+        "number": standard.number,
+        "model": standard.model,
+        "range": standard.range,
+        "unit": standard.unit,
+        "characteristics": standard.characteristics,
+        "in_service": standard.in_service,
         "role": chosen.role.key,
-        **chosen.role.label.as_json("role_label"),
+        "role_label": chosen.role.label.en,
+        "role_label_zh": chosen.role.label.zh,
         "certificate": certificate_copy(chosen.certificate),
     }
 
 
-def _captured(sheet: Sheet) -> Iterator[dict[str, Any]]:
+def _captured(sheet: Sheet) -> Iterator[Capture]:
     counts: Counter[str] = Counter()
     for row in sheet.rows:
         quantity = row.grid.quantity.key
@@ -76,50 +144,51 @@ def _captured(sheet: Sheet) -> Iterator[dict[str, Any]]:
         counts[quantity] += 1
 
 
-def content_of(sheet: Sheet) -> dict[str, Any]:
+def _printable(change: ChangedEntry) -> ChangedEntry:
+    """A character that was typed by mistake, and corrected, must not keep the record from printing."""
+    return cast(ChangedEntry, {key: spell_unprintable(str(text)) for key, text in change.items()})
+
+
+def content_of(sheet: Sheet) -> Content:
     """What would be frozen of a sheet that has no blockers."""
-    run, procedure, instrument = sheet.run, sheet.procedure, sheet.run.instrument
-    laboratory, document = Laboratory.current(), sheet.document
-    results = evaluate(document)["results"]
+    run, laboratory, document = sheet.run, Laboratory.current(), sheet.document
+    results: list[Result] = evaluate(document)["results"]
     budgeted = [result for result in results if "budget" in result]
     in_scope = bool(budgeted) and all("cmc" in result for result in budgeted)
-    content = {
+    details = {key: sheet.values.get(key, "") for key in sheet.layout.details if "." not in key}
+    content: Content = {
         "format": FORMAT,
-        "run": _copy(run, "number"),
+        "run": {"id": run.pk, "number": run.number},
         "specimen": laboratory.is_demo,
-        "procedure": {
-            **{name: getattr(procedure, name) for name in ("key", "version", "code")},
-            **procedure.title.as_json("title"),
-            **procedure.specification.as_json("specification"),
-        },
+        "procedure": _procedure(sheet.procedure),
         "laboratory": _laboratory(laboratory, is_accredited=in_scope),
         "settings": {"version": sheet.register.settings.version, "in_scope": in_scope},
-        "customer": _copy(instrument.customer, *_ADDRESSED),
-        "instrument": _copy(instrument, *_NAMES, "model", "serial_number", "maker", "asset_number"),
-        "details": {key: sheet.values.get(key, "") for key in sheet.layout.details if "." not in key},
+        "customer": _addressed(run.instrument.customer),
+        "instrument": instrument_copy(run.instrument),
+        "details": cast(Details, details),
         "standards": [standard_copy(sheet.register.chosen[key]) for key in sheet.choices],
         "studies": [study_copy(study) for study in sheet.register.studies_used.values()],
-        "document": document,
+        "document": cast(MeasurementDocument, document),
         "captured": list(_captured(sheet)),
         "results": results,
         "findings": [finding.as_json() for finding in sheet.findings],
-        "technicians": [_copy(technician, "name") for technician in run.technicians.order_by("pk")],
-        # A character that was typed by mistake, and corrected, must not keep the record from printing.
-        "changes": [{k: spell_unprintable(v) for k, v in change.items()} for change in changed_entries(run)],
+        "technicians": [{"id": each.pk, "name": each.name} for each in run.technicians.order_by("pk")],
+        "changes": list(map(_printable, changed_entries(run))),
     }
     return _as_amendment(content, sheet, run.amends) if run.amends else content
 
 
-def _as_amendment(content: dict[str, Any], sheet: Sheet, amended: Run) -> dict[str, Any]:
+def _as_amendment(content: Content, sheet: Sheet, amended: Run) -> Content:
     original, certificate = amended.frozen.content, amended.certificate
     to_owner = sheet.values["amendment.customer"] == "owner"
     if not to_owner and content["customer"]["id"] != original["customer"]["id"]:
-        content["customer"] = _copy(Customer.objects.get(pk=original["customer"]["id"]), *_ADDRESSED)
+        content["customer"] = _addressed(Customer.objects.get(pk=original["customer"]["id"]))
         # The register now holds the buyer's number.
         content["instrument"]["asset_number"] = original["instrument"]["asset_number"]
     content["changes"] = [*original["changes"], *content["changes"]]
     content["amends"] = {
-        **_copy(certificate, "number"),
+        "id": certificate.pk,
+        "number": certificate.number,
         "issued_on": timezone.localdate(certificate.signed_at).isoformat(),
         "reason": sheet.values["amendment.reason"],
         "to_owner": to_owner,
@@ -133,9 +202,7 @@ def digest(text: str) -> str:
 
 
 def freeze(sheet: Sheet) -> Submission:
-    text = json.dumps(
-        content_of(sheet), ensure_ascii=False, allow_nan=False, sort_keys=True, separators=(",", ":")
-    )
+    text = write_content(content_of(sheet))
     submission = Submission.objects.create(
         run=sheet.run, text=text, sha256=digest(text), finding_count=len(sheet.findings)
     )
@@ -148,7 +215,7 @@ def freeze(sheet: Sheet) -> Submission:
     return submission
 
 
-def printed_texts(content: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def printed_texts(content: Content) -> Iterator[tuple[str, str]]:
     """What people wrote that the documents print, part by part, each with the part's name."""
     parts = {
         "laboratory": _("The laboratory's profile"),

@@ -1,12 +1,11 @@
 """How each row of a budget was evaluated, in words, for the evaluation report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Final
 
+from calibration.frozen.content import BudgetTerm, Result, StandardCopy
 from lims.core.text import Text
-
-Row = dict[str, Any]
 
 _DIVISORS = {"rectangular": "√3", "triangular": "√6", "arcsine": "√2"}
 _DISTRIBUTIONS = {
@@ -25,15 +24,15 @@ _ORIGINS = {
     "stated": Text("the value stated for this run", "本次校准给定的数值"),
 }
 # What makes two rows the same evaluation. Their sensitivities may differ, and each table shows its own.
-_SAME = ("source", "name", "origin", "ref", "given", "distribution", "unit", "u", "dof")
+_SAME: Final = ("source", "name", "origin", "ref", "given", "distribution", "unit", "u", "dof")
 
 
 @dataclass(frozen=True)
 class Account:
-    """`rule` is how u follows from the figure as it was given."""
+    """How one term of a budget was evaluated. `rule` is how u follows from the figure as it was given."""
 
     number: int
-    row: Row
+    row: BudgetTerm
     basis: Text
     rule: str
 
@@ -42,17 +41,17 @@ class Account:
 class Section:
     """The results that share a budget. `repeated` lists terms' numbers under the section that has them."""
 
-    results: list[dict[str, Any]]
+    results: list[Result]
     accounts: list[Account]
     repeated: list[tuple[int, list[int]]]
 
 
-def is_from_a_range(row: Row) -> bool:
+def is_from_a_range(row: BudgetTerm) -> bool:
     # Only a range has less than one degree of freedom.
     return bool(row["origin"] == "readings" and row["dof"] and row["dof"] < 1)
 
 
-def _origin(row: Row, standards: list[dict[str, Any]]) -> Text:
+def _origin(row: BudgetTerm, standards: Sequence[StandardCopy]) -> Text:
     for standard in standards:
         certificate = standard["certificate"]
         if row["ref"] == f"standard:{standard['id']}:{certificate['id']}":
@@ -64,19 +63,19 @@ def _origin(row: Row, standards: list[dict[str, Any]]) -> Text:
     return _RANGE if is_from_a_range(row) else _ORIGINS[row["origin"]]
 
 
-def _rule(row: Row) -> str:
+def _rule(row: BudgetTerm) -> str:
     if row["distribution"] in _DIVISORS:
         return f"{row['given'].removeprefix('±')}/{_DIVISORS[row['distribution']]}"
     return {"U =": "U/k", "s =": "s/√n", "s (": "s"}.get(row["given"][:3], "")
 
 
-def _account(number: int, row: Row, standards: list[dict[str, Any]]) -> Account:
+def _account(number: int, row: BudgetTerm, standards: Sequence[StandardCopy]) -> Account:
     is_type_a = row["origin"] in {"study", "readings"} or row["given"].startswith("s ")
     words = {"origin": _origin(row, standards), "distribution": _DISTRIBUTIONS[row["distribution"]]}
     return Account(number, row, (_TYPE_A if is_type_a else _TYPE_B).format(**words), _rule(row))
 
 
-def sections(groups: list[list[dict[str, Any]]], standards: list[dict[str, Any]]) -> Iterator[Section]:
+def sections(groups: list[list[Result]], standards: Sequence[StandardCopy]) -> Iterator[Section]:
     """A term is worked through once. Later sections of the same quantity refer back to it."""
     first: dict[tuple[Any, ...], int] = {}
     for section, results in enumerate(groups, 1):

@@ -30,7 +30,9 @@ class NotFinite(ArithmeticError):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`gum` and `interval` have the same probability. `noise` is the standard deviation of the latter's ends.
+    """What a Monte Carlo check found, beside the GUM's interval.
+
+    `gum` and `interval` have the same probability. `noise` is the standard deviation of the latter's ends.
 
     `density` and `curve` are the histogram's bins and the GUM's density at their edges, over `span`.
     `as_normal` lists the terms, by position, that had too few degrees of freedom to be drawn from t.

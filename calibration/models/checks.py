@@ -7,24 +7,24 @@ from django.utils import timezone
 
 from calibration.models.runs import Run
 from lims.accounts.models import User
+from lims.core.owed_work.claims import OwedQuerySet, OwedWork
 
 
-class CheckQuerySet(models.QuerySet["MonteCarloCheck"]):
+class CheckQuerySet(OwedQuerySet["MonteCarloCheck"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(run__in=Run.objects.visible_to(user))
 
-    def owed(self) -> Self:
-        """Those that are still to be made, and that no worker holds."""
-        return self.filter(state=MonteCarloCheck.State.WAITING, due_at__lte=timezone.now())
 
-
-class MonteCarloCheck(models.Model):
+class MonteCarloCheck(OwedWork):
     """The check of one result of one measurement document. A draft that changes leaves its checks behind."""
 
     class State(models.TextChoices):
         WAITING = "waiting"
         FAILED = "failed"
         DONE = "done"
+
+    # A failed check is tried again only when someone asks.
+    UNFINISHED = (State.WAITING,)
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="checks")
     sha256 = models.CharField(max_length=64)
@@ -36,9 +36,6 @@ class MonteCarloCheck(models.Model):
     requested_at = models.DateTimeField(default=timezone.now)
 
     state = models.CharField(max_length=20, choices=State, default=State.WAITING, db_index=True)
-    due_at = models.DateTimeField(default=timezone.now)
-    attempts = models.PositiveIntegerField(default=0)
-    failure = models.JSONField(default=dict)
     outcome = models.JSONField(default=dict)
     finished_at = models.DateTimeField(null=True)
 

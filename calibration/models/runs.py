@@ -1,6 +1,4 @@
-import json
 from functools import cached_property
-from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -8,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from calibration.frozen.content import Content, read_content
 from calibration.procedures import procedures
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
@@ -123,9 +122,8 @@ class Submission(models.Model):
         return self.sha256
 
     @cached_property
-    def content(self) -> dict[str, Any]:
-        content: dict[str, Any] = json.loads(self.text)
-        return content
+    def content(self) -> Content:
+        return read_content(self.text)
 
     def step(self, action: Action) -> "Step | None":
         return self.steps.filter(action=action).first()

@@ -5,15 +5,14 @@ import logging
 import math
 from dataclasses import asdict
 from datetime import timedelta
-from typing import Any
 
 from celery import current_app
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration.frozen.content import Content
 from calibration.frozen.freezing import content_of, digest
 from calibration.metrology.monte_carlo import NotFinite, Outcome, simulate
 from calibration.models import MonteCarloCheck, Run, State
@@ -23,8 +22,9 @@ from calibration.sheets.sheet import Sheet
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
-from lims.core.owed_work.messages import UNEXPECTED, call_after_commit
-from lims.core.text import Text, tidy
+from lims.core.owed_work.messages import call_after_commit
+from lims.core.owed_work.retries import CannotBeDone, unexpected
+from lims.core.text import Text
 
 logger = logging.getLogger(__name__)
 
@@ -45,13 +45,7 @@ _NOT_FINITE = Text(
 _ABANDONED = Text("The worker stopped each time that it tried.", "后台任务每次尝试均中途停止。")
 
 
-class _CannotCheck(Exception):
-    def __init__(self, text: Text) -> None:
-        super().__init__(text.en)
-        self.text = text
-
-
-def present_content(run: Run) -> dict[str, Any] | None:
+def present_content(run: Run) -> Content | None:
     """A run's frozen content, or what would be frozen of a complete draft."""
     if run.submission:
         return run.submission.content
@@ -61,15 +55,15 @@ def present_content(run: Run) -> dict[str, Any] | None:
     return None if sheet.blockers else content_of(sheet)
 
 
-def _document_text(content: dict[str, Any]) -> str:
+def _document_text(content: Content) -> str:
     return json.dumps(content["document"], ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
-def document_hash(content: dict[str, Any]) -> str:
+def document_hash(content: Content) -> str:
     return digest(_document_text(content))
 
 
-def checks_of(run: Run, content: dict[str, Any]) -> dict[int, MonteCarloCheck]:
+def checks_of(run: Run, content: Content) -> dict[int, MonteCarloCheck]:
     """The checks of exactly this document, by the result's index."""
     checks = run.checks.filter(sha256=document_hash(content)).defer("document").order_by("index")
     return {check.index: check for check in checks}
@@ -101,10 +95,8 @@ def request_check(actor: User, run: Run, seen: str, index: int) -> MonteCarloChe
 
 
 def make_check(pk: int) -> None:
-    claim = {"due_at": timezone.now() + LEASE, "attempts": F("attempts") + 1}
-    if not MonteCarloCheck.objects.owed().filter(pk=pk).update(**claim):
+    if not (check := MonteCarloCheck.objects.claim(pk, LEASE)):
         return
-    check = MonteCarloCheck.objects.get(pk=pk)
     try:
         outcome = _outcome(check)
     except Exception as error:
@@ -116,7 +108,7 @@ def make_check(pk: int) -> None:
 
 def _outcome(check: MonteCarloCheck) -> Outcome:
     if check.attempts > MAX_ATTEMPTS:
-        raise _CannotCheck(_ABANDONED)
+        raise CannotBeDone(_ABANDONED)
     procedure, document = read_document(json.loads(check.document))
     _path, quantity, point = list(points_of(procedure, document))[check.index]
     result, shown = quantity.result(document, point), check.result
@@ -126,21 +118,21 @@ def _outcome(check: MonteCarloCheck) -> Outcome:
         and math.isclose(uncertainty.expanded, shown["U"])
         and abs(estimate - shown[shown["measurand"]]) <= 1e-6 * shown["U"]
     ):
-        raise _CannotCheck(_RECALCULATED)
+        raise CannotBeDone(_RECALCULATED)
     return simulate(uncertainty.model, uncertainty.budget, uncertainty.coverage, estimate, check.seed)
 
 
 def _cause(error: Exception) -> Text:
-    if isinstance(error, _CannotCheck):
+    if isinstance(error, CannotBeDone):
         return error.text
     if isinstance(error, NotFinite):
         return _NOT_FINITE
-    return UNEXPECTED.format(detail=tidy(f"{type(error).__name__}: {error}"[:300]))
+    return unexpected(error)
 
 
 @transaction.atomic
 def _store(check: MonteCarloCheck, outcome: Outcome) -> None:
-    unfinished = MonteCarloCheck.objects.filter(pk=check.pk, state=MonteCarloCheck.State.WAITING)
+    unfinished = MonteCarloCheck.objects.unfinished().filter(pk=check.pk)
     done = {"state": MonteCarloCheck.State.DONE, "outcome": asdict(outcome), "finished_at": timezone.now()}
     if unfinished.update(**done):
         audit(None, "checked", check, seed=outcome.seed, agrees=outcome.agrees())
@@ -148,10 +140,5 @@ def _store(check: MonteCarloCheck, outcome: Outcome) -> None:
 
 @transaction.atomic
 def _fail(check: MonteCarloCheck, cause: Text) -> None:
-    # A later attempt has a higher count, and its outcome stands.
-    this_attempt = MonteCarloCheck.objects.filter(
-        pk=check.pk, state=MonteCarloCheck.State.WAITING, attempts=check.attempts
-    )
-    failure = cause.as_json("message")
-    if this_attempt.update(state=MonteCarloCheck.State.FAILED, failure=failure, finished_at=timezone.now()):
-        audit(None, "failed", check, reason=cause.en)
+    if noted := check.note_failure(cause, MonteCarloCheck.State.FAILED, finished_at=timezone.now()):
+        audit(None, "failed", check, reason=noted.en)

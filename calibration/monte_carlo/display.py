@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from calibration.frozen.content import BudgetTerm, Result, is_floored
 from calibration.metrology.monte_carlo import DIGITS, Outcome
 from calibration.metrology.rounding import last_place, to_place
 from calibration.models import MonteCarloCheck
@@ -77,7 +78,7 @@ def _verdict(outcome: Outcome, unit: str) -> Iterator[Text]:
         yield _CLOSE_CALL
 
 
-def _widths(outcome: Outcome, budget: list[dict[str, Any]]) -> Iterator[Text]:
+def _widths(outcome: Outcome, budget: list[BudgetTerm]) -> Iterator[Text]:
     ratio = outcome.width_ratio
     if abs(1 - 1 / ratio) * outcome.k * outcome.u_c < 2 * outcome.noise:
         yield _SAME_WIDTH
@@ -93,13 +94,13 @@ def _widths(outcome: Outcome, budget: list[dict[str, Any]]) -> Iterator[Text]:
             yield _BOUNDED.format(share=f"{100 * bounded:.0f}")
 
 
-def _notes(outcome: Outcome, result: dict[str, Any]) -> Iterator[Text]:
+def _notes(outcome: Outcome, result: Result) -> Iterator[Text]:
     if "p" not in result["reported"]:
         yield _FIXED_K.format(k=plain(to_place(outcome.k, -2).normalize()), p=_percent(outcome))
     if rows := [result["budget"][n] for n in outcome.as_normal]:
         terms = Text(", ".join(row["label"] for row in rows), "、".join(row["label_zh"] for row in rows))
         yield _AS_NORMAL.format(terms=terms)
-    if result.get("cmc", {}).get("applied"):
+    if is_floored(result):
         yield _FLOOR
 
 
@@ -131,7 +132,8 @@ def _chart(outcome: Outcome) -> dict[str, Any]:
 
 
 def check_context(check: MonteCarloCheck) -> dict[str, Any]:
-    outcome, result = Outcome(**check.outcome), check.result
+    outcome = Outcome(**check.outcome)
+    result: Result = check.result
     place = last_place(outcome.tolerance())
 
     def figure(value: float) -> str:

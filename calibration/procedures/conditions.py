@@ -6,8 +6,10 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal
 
+from calibration.frozen.content import Content, Result, own_detail
 from lims.core.text import Text
 
+# A point's readings, whose shape is its procedure's.
 Frozen = dict[str, Any]
 _USES = {"ex": Text("To deliver (Ex)", "量出式"), "in": Text("To contain (In)", "量入式")}
 
@@ -27,11 +29,11 @@ def error_is(definition: Text) -> Condition:
     return Condition("errorDefinition", Text("Error", "示值误差"), definition)
 
 
-def of_ware(content: Frozen, readings: Frozen, result: Frozen) -> Iterator[Condition]:
+def of_ware(content: Content, readings: Frozen, result: Result) -> Iterator[Condition]:
     """For the volumes and outflow times that several procedures share."""
     working = result["working"]
     if result["quantity"] == "volume":
-        medium = content["details"]["medium"]
+        medium = own_detail(content, "medium")
         yield Condition("referenceTemperature", Text("Reference temperature", "标准温度"), "20", "°C")
         yield Condition("medium", Text("Medium", "校准用介质"), Text(medium, medium))
         if "use" in working:
@@ -48,7 +50,7 @@ def of_thermometer(readings: Frozen) -> Iterator[Condition]:
     yield error_is(Text("Indication − actual temperature", "示值 − 实际温度"))
 
 
-def conditions_of(content: Frozen, readings: Frozen, result: Frozen) -> list[Condition]:
+def conditions_of(content: Content, readings: Frozen, result: Result) -> list[Condition]:
     """Those of one point. A procedure that has any gives them in its folder's `conditions.py`."""
     module = f"calibration.procedures.{content['procedure']['key']}.conditions"
     return list(import_module(module).conditions(content, readings, result)) if find_spec(module) else []

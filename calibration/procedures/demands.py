@@ -70,7 +70,9 @@ class Offered:
 
 @dataclass(frozen=True)
 class Demands:
-    """`shortfalls` takes a role's key, a standard offered for it, and the item's data.
+    """What a specification asks of the standards that a run uses.
+
+    `shortfalls` takes a role's key, a standard offered for it, and the item's data.
 
     With `in_calculation`, the measurement document shows all that is asked, and its own findings report it.
     """

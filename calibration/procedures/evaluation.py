@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
+from calibration.frozen.content import Result
 from calibration.procedures import procedures
 from calibration.procedures.document import Document, DocumentError, Fault, join, validate
 from calibration.procedures.findings import Finding
@@ -15,7 +16,7 @@ _PER_QUANTITY = ("repeatability", "other")
 
 @dataclass(frozen=True)
 class EvaluatedPoint:
-    result: dict[str, Any]
+    result: Result
     findings: list[Finding]
 
 
@@ -51,10 +52,8 @@ def evaluate(data: object) -> dict[str, Any]:
 
 def evaluate_point(document: Document, quantity: Quantity, point: Any) -> EvaluatedPoint:
     observation, result = quantity.observe(document, point), quantity.result(document, point)
-    return EvaluatedPoint(
-        {"quantity": quantity.key, **result.as_json(document), "working": observation.working},
-        [*observation.findings, *result.findings(document)],
-    )
+    figures = {"quantity": quantity.key, **result.as_json(document), "working": observation.working}
+    return EvaluatedPoint(cast(Result, figures), [*observation.findings, *result.findings(document)])
 
 
 def _procedure_of(data: object) -> Procedure:

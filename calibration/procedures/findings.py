@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
 
+from calibration.frozen import content
 from calibration.procedures.document import Environment, join
 from lims.core.text import Text
 from lims.core.text.numbers import plain, span, within
@@ -23,10 +23,11 @@ class Finding:
     def under(self, path: str) -> "Finding":
         return replace(self, field=join(path, self.field))
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> content.Finding:
         return {
             "code": self.code,
-            **self.text.as_json("message"),
+            "message": self.text.en,
+            "message_zh": self.text.zh,
             "field": self.field,
             "departure": self.departure,
         }

@@ -100,7 +100,9 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Procedure:
-    """`grids` lays the sheet out for an item's data and the `options`, whose first choices are the defaults.
+    """How one kind of instrument is calibrated: its specification, its sheet and its calculation.
+
+    `grids` lays the sheet out for an item's data and the `options`, whose first choices are the defaults.
 
     `entries` are further fields of the sheet; one whose key is a path of the document goes into it. `steps`
     is the on-page help for an item. `carried` fields start as the technician last had them. `constants` are

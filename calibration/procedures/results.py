@@ -76,7 +76,9 @@ class Observation:
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """`capability` is the laboratory's CMC at this point, where the point is inside its scope.
+    """A result's budget and coverage, from which its U follows.
+
+    `capability` is the laboratory's CMC at this point, where the point is inside its scope.
 
     `place` is the power of ten at which a specification fixes U, whatever the laboratory's rounding rule.
     """
@@ -124,7 +126,9 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class Result:
-    """`measurand` names the value that U belongs to. `error` is what `tolerance` limits, unrounded.
+    """What one point measured, unrounded and as it is reported.
+
+    `measurand` names the value that U belongs to. `error` is what `tolerance` limits, unrounded.
 
     A result with no uncertainty, such as a repeatability, is a plain figure.
     """

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
+from calibration.frozen.content import MeasurementDocument, Result, measured, points_read
 from calibration.metrology.decision import decide
 from calibration.metrology.rounding import as_decimal, last_place, to_place
 from calibration.procedures import procedures
@@ -17,9 +18,12 @@ _BULK = {"budget", "working"}
 
 @dataclass(frozen=True)
 class Shift:
-    """`by` is what the result should have been, less what it was; None where that cannot be worked out."""
+    """How far one result would move, had a standard been wrong.
 
-    result: dict[str, Any]
+    `by` is what the result should have been, less what it was; None where that cannot be worked out.
+    """
+
+    result: Result
     by: Decimal | None
     changes_verdict: bool = False
     # In either direction, and whether or not a statement of conformity was asked for.
@@ -42,14 +46,13 @@ class Shift:
         return self.over(self.result.get("tolerance"))
 
 
-def _points(document: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
+def _points(document: MeasurementDocument) -> Iterator[tuple[Any, dict[str, Any]]]:
     for quantity in procedures()[document["procedure"]].quantities:
-        listed = document["readings"].get(quantity.key, [])
-        yield from ((quantity, point) for point in ([listed] if isinstance(listed, dict) else listed))
+        yield from ((quantity, point) for point in points_read(document, quantity.key))
 
 
 def shifts(
-    document: dict[str, Any], results: list[dict[str, Any]], errors: dict[str, Decimal | None]
+    document: MeasurementDocument, results: list[Result], errors: dict[str, Decimal | None]
 ) -> list[Shift]:
     """A shift for each result that one of the standards entered.
 
@@ -69,22 +72,25 @@ def shifts(
         again = evaluate(moved)["results"] if set(touched) - unknown else results
     except DocumentError:
         again, unknown = results, set(touched)
-    # A recall holds thousands of these at once.
-    brief = {i: {key: part for key, part in results[i].items() if key not in _BULK} for i in touched}
+    brief = {i: _brief(results[i]) for i in touched}
     return [Shift(was, None) if i in unknown else _shift(was, again[i]) for i, was in brief.items()]
 
 
-def _against_tolerance(result: dict[str, Any]) -> str | None:
+def _brief(result: Result) -> Result:
+    """A recall holds thousands of these at once."""
+    return cast(Result, {key: part for key, part in result.items() if key not in _BULK})
+
+
+def _against_tolerance(result: Result) -> str | None:
     if "tolerance" not in result:
         return None
     return str(decide("simple", result["error"], Decimal(result["tolerance"]), 0)["verdict"])
 
 
-def _shift(was: dict[str, Any], now: dict[str, Any]) -> Shift:
-    name = was["measurand"]
+def _shift(was: Result, now: Result) -> Shift:
     return Shift(
         was,
-        as_decimal(now[name]) - as_decimal(was[name]),
+        as_decimal(measured(now)) - as_decimal(measured(was)),
         changes_verdict=was.get("conformity") != now.get("conformity"),
         crosses_tolerance=_against_tolerance(was) != _against_tolerance(now),
     )

@@ -100,7 +100,10 @@ class TemperaturePoint(Point):
 def observe_temperature(
     point: TemperaturePoint, division: Decimal, tolerance: Decimal | None, stem: Fraction | None = None
 ) -> Observation:
-    """`stem` is the emergent-stem correction, which is added to the thermometer's reading."""
+    """The means and corrections of one comparison, and any findings on its readings.
+
+    `stem` is the emergent-stem correction, which is added to the thermometer's reading.
+    """
     error = point.error + (stem or 0)
     place = min(last_place(reading) for reading in [*point.standard, *point.indicated])
     figures = {

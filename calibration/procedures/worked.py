@@ -80,7 +80,10 @@ class Figure:
 
 @dataclass(frozen=True)
 class Example:
-    """`inputs` tells the reader what the measurement document holds, and what in it is not the source's."""
+    """A source's worked example: a measurement document, and the figures that it must give.
+
+    `inputs` tells the reader what the measurement document holds, and what in it is not the source's.
+    """
 
     title: Text
     inputs: Text

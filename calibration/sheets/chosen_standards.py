@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from calibration.frozen.content import Content
 from calibration.models import ProcedureSettings, RepeatabilityStudy
 from calibration.procedures.procedure import Role
 from calibration.sheets.fitness import OUT_OF_RANGE, about, falls_short, unfit
@@ -51,7 +52,7 @@ class RegisterOnDay:
         layout: Layout,
         entries: Mapping[str, str],
         day: date | None,
-        original: Mapping[str, Any] | None = None,
+        original: Content | None = None,
     ) -> None:
         self.layout, self.procedure, self.day = layout, layout.procedure, day
         if original and entries.get("amendment.settings") != "present":

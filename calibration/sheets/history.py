@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
 
 from django.utils import timezone
 
+from calibration.frozen.content import ChangedEntry, difference
 from calibration.models import Action, Run
 from calibration.sheets.layout import Layout
 from lims.audit.models import AuditEntry
@@ -94,15 +94,17 @@ class _Replay:
             self.edits.append(_Edit(row, " / ".join(text or "—" for text in cells.values()), "", save))
 
 
-def changed_entries(run: Run) -> list[dict[str, Any]]:
+def changed_entries(run: Run) -> list[ChangedEntry]:
     """Each value that someone typed and then replaced: what it was, what it became, who did it and when."""
     layout = Layout.of(run)
     return [
         {
             "key": edit.key,
-            **layout.label(edit.key, run.entries).as_json("label"),
-            **_shown(layout, edit.key, edit.before).as_json("before"),
-            **_shown(layout, edit.key, edit.after).as_json("after"),
+            **difference(
+                layout.label(edit.key, run.entries),
+                _shown(layout, edit.key, edit.before),
+                _shown(layout, edit.key, edit.after),
+            ),
             "by": edit.save.actor_name,
             "at": timezone.localtime(edit.save.at).isoformat(timespec="seconds"),
         }

@@ -145,7 +145,9 @@ def _every_grid(procedure: Procedure, item: _Pairs, options: _Pairs) -> Mapping[
 
 
 class Layout:
-    """`shown` are the grids as the sheet's options have them.
+    """The fields and grids of one run's sheet.
+
+    `shown` are the grids as the sheet's options have them.
 
     `grids` has the cells of every other choice of options too, and those that another choice in the item's
     data would give, so that nothing typed ever loses its place.

@@ -22,7 +22,10 @@ def waiting_item(instrument: Instrument) -> OrderItem | None:
 
 
 def with_runs(items: QuerySet[OrderItem]) -> QuerySet[OrderItem]:
-    """Each with `live_runs`: its run, in a list that is empty until one is started."""
+    """An order's items with their runs.
+
+    Each with `live_runs`: its run, in a list that is empty until one is started.
+    """
     runs = _LIVE.select_related("certificate").defer("entries")
     return items.select_related("instrument").prefetch_related(Prefetch("runs", runs, to_attr="live_runs"))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from calibration.frozen.content import Result
 from calibration.models import Run
 from calibration.procedures.document import REQUIRED, Document, DocumentError, join, validate
 from calibration.procedures.evaluation import evaluate_point
@@ -56,7 +57,7 @@ class Row:
     # Whether it has every reading, and the register every figure for them.
     is_filled: bool
     working: dict[str, Any] = field(default_factory=dict)
-    result: dict[str, Any] | None = None
+    result: Result | None = None
 
 
 def _nest(cells: dict[str, str | None]) -> Any:
@@ -73,7 +74,10 @@ def _nest(cells: dict[str, str | None]) -> Any:
 
 
 class Sheet:
-    """`errors` are wrong, and `missing` is still to be typed; both are by key. Either blocks submission."""
+    """A draft's text, read and calculated as far as it is filled.
+
+    `errors` are wrong, and `missing` is still to be typed; both are by key. Either blocks submission.
+    """
 
     def __init__(self, run: Run) -> None:
         self.run, self.procedure, self.layout = run, run.method, Layout.of(run)

@@ -7,7 +7,8 @@ from django.template.context import RequestContext
 from django.urls import reverse
 from django.utils.safestring import mark_safe
 
-from calibration.frozen.display import finding_kind, with_readings
+from calibration.frozen.content import BudgetTerm, Content, Result
+from calibration.frozen.display import Point, finding_kind, with_readings
 from calibration.frozen.term_accounts import is_from_a_range
 from calibration.models import Run
 from calibration.procedures.procedure import Grid
@@ -62,7 +63,7 @@ def lacks_term(run: Run, source: str) -> bool:
 
 
 @register.simple_tag
-def if_captured(point: dict[str, Any], *cell: object) -> str:
+def if_captured(point: Point, *cell: object) -> str:
     """The mark of a reading that came from a balance. `cell` are the parts of its key."""
     is_captured = ".".join(map(str, cell)) in point["captured"]
     return mark_safe("<sup>†</sup>") if is_captured else ""
@@ -93,9 +94,9 @@ def item(values: list[Any], index: int) -> Any:
 
 
 @register.filter
-def by_budget(results: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+def by_budget(results: list[Result]) -> list[list[Result]]:
     """The results that have a budget, in groups that have the very same one, so that it is shown once."""
-    groups: dict[str, list[dict[str, Any]]] = {}
+    groups: dict[str, list[Result]] = {}
     for result in (result for result in results if "budget" in result):
         budget = [
             result["quantity"],
@@ -109,7 +110,7 @@ def by_budget(results: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
 
 
 @register.simple_tag
-def origin_of(term: dict[str, Any], procedure: str, run: int) -> str:
+def origin_of(term: BudgetTerm, procedure: str, run: int) -> str:
     """The address of what gave a term: a standard's certificate, a study, or the procedure's settings."""
     kind, _, ids = term["ref"].partition(":")
     if kind == "standard":
@@ -123,13 +124,13 @@ def origin_of(term: dict[str, Any], procedure: str, run: int) -> str:
 
 
 @register.filter
-def having(points: list[dict[str, Any]], key: str) -> list[dict[str, Any]]:
+def having(points: list[Point], key: str) -> list[Point]:
     """The points whose readings have a key."""
     return [point for point in points if key in point["readings"]]
 
 
 @register.filter
-def without_readings(content: dict[str, Any]) -> list[tuple[dict[str, Any], None]]:
+def without_readings(content: Content) -> list[tuple[Result, None]]:
     return [(result, None) for result in content["results"]]
 
 

@@ -1,10 +1,10 @@
 import re
-from typing import Any
 
 from django import template
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
+from calibration.frozen.content import Result
 from calibration.frozen.term_accounts import sections
 from calibration.monte_carlo.display import check_context
 
@@ -32,5 +32,5 @@ def formula(text: str, among: str | None = None) -> SafeString:
 
 
 @register.filter
-def alone(result: dict[str, Any]) -> list[dict[str, Any]]:
+def alone(result: Result) -> list[Result]:
     return [result]

@@ -21,7 +21,10 @@ MAX_FAULT_LENGTH = 300
 
 @dataclass(frozen=True)
 class Check:
-    """`computed` is None where the calculation gave no such number, and `fault` then says why."""
+    """One figure of a source, beside what the calculation gives for it.
+
+    `computed` is None where the calculation gave no such number, and `fault` then says why.
+    """
 
     figure: Figure
     computed: Decimal | None
@@ -58,7 +61,10 @@ class Check:
 
 @dataclass(frozen=True)
 class CheckedExample:
-    """`fault` is the exception that stopped the calculation, if one did."""
+    """A worked example, with the check of each of its figures.
+
+    `fault` is the exception that stopped the calculation, if one did.
+    """
 
     example: Example
     checks: tuple[Check, ...]

@@ -18,6 +18,7 @@ from calibration.batches import (
     is_grave,
     needs_a_look,
 )
+from calibration.frozen.content import Finding
 from calibration.models import Run
 from calibration.queues import waiting_for
 from lims.accounts.access import Request, staff_page
@@ -32,7 +33,7 @@ class Section:
     """Runs whose ticks share a name. `advice` is shown once for them all."""
 
     name: str
-    advice: list[dict[str, Any]]
+    advice: list[Finding]
     rows: list[dict[str, Any]] = field(default_factory=list)
 
 

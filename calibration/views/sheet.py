@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calibration.authorisations import unauthorised
+from calibration.frozen.content import Result, is_floored
 from calibration.frozen.display import finding_kind
 from calibration.models import Action, Run, State
 from calibration.procedures.document import MAX_POINTS, REQUIRED, join
@@ -110,10 +111,10 @@ def _flatten(path: str, figures: Any) -> Iterator[tuple[str, str]]:
         yield path, str(figures).replace("-", "−")
 
 
-def _remarks(result: dict[str, Any]) -> dict[str, str]:
-    verdict = result.get("conformity", {}).get("verdict")
+def _remarks(result: Result | None) -> dict[str, str]:
+    verdict = result["conformity"]["verdict"] if result and "conformity" in result else None
     return {
-        "floor": _("Raised to the CMC") if result.get("cmc", {}).get("applied") else "",
+        "floor": _("Raised to the CMC") if result and is_floored(result) else "",
         "passes": _("Conforms") if verdict == "pass" else "",
         "fails": _("Does not conform") if verdict == "fail" else "",
     }
@@ -122,8 +123,8 @@ def _remarks(result: dict[str, Any]) -> dict[str, str]:
 def _figures(sheet: Sheet) -> dict[str, str]:
     figures: dict[str, str] = {}
     for row in sheet.rows:
-        result = row.result or {}
-        shown = {"working": row.working, "reported": result.get("reported", {}), "remarks": _remarks(result)}
+        reported = row.result["reported"] if row.result else {}
+        shown = {"working": row.working, "reported": reported, "remarks": _remarks(row.result)}
         figures |= _flatten(row.key, shown)
     for key, chosen in sheet.register.chosen.items():
         certificate = chosen.certificate

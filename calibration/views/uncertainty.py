@@ -21,7 +21,7 @@ def uncertainty(request: Request, pk: int) -> HttpResponse:
     if content := present_content(run):
         checks = checks_of(run, content)
         budgeted = [(n, r, checks.get(n)) for n, r in enumerate(content["results"]) if "budget" in r]
-        context |= content_context(content) | assessment_context(content)
+        context |= {**content_context(content), **assessment_context(content)}
         context |= {"budgeted": budgeted, "seen": document_hash(content)}
     return render(request, "calibration/uncertainty.html", context)
 

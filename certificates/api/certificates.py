@@ -1,5 +1,6 @@
 """`/api/v1/certificates/`."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any, TypedDict
 
@@ -12,6 +13,7 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from calibration.api.results import Conformity
+from calibration.frozen.content import Content
 from certificates.documents.downloads import send_document
 from certificates.filters import ApiCertificateSearch
 from certificates.models import Certificate
@@ -98,7 +100,7 @@ class Printed(Numbered):
     updated_at: datetime
 
 
-def picked(source: dict[str, Any], shape: Any) -> Any:
+def picked(source: Mapping[str, Any], shape: Any) -> Any:
     """The part of some frozen content that a shape names."""
     return {name: source.get(name) for name in shape.__annotations__}
 
@@ -113,14 +115,15 @@ class CertificateSerializer(Typed):
         return {"url": address, "sha256": file.sha256, "size": file.size}
 
     def to_representation(self, certificate: Any) -> Printed:
-        content, details = certificate.content, certificate.content["details"]
+        content: Content = certificate.content
+        details = content["details"]
         is_staff = self.context["request"].user.is_staff
         return {
             "id": certificate.pk,
             "number": certificate.number,
             "state": certificate.state,
             "revision": certificate.revision,
-            "amends": picked(content["amends"], Amended) if content.get("amends") else None,
+            "amends": picked(content["amends"], Amended) if "amends" in content else None,
             "ended_on": timezone.localdate(certificate.ended_at) if certificate.ended_at else None,
             "end_reason": certificate.end_reason,
             "replaced_by": numbered(certificate.replaced_by if is_staff else certificate.own_replacement),
@@ -129,10 +132,10 @@ class CertificateSerializer(Typed):
             "procedure": picked(content["procedure"], PrintedProcedure),
             "customer": picked(content["customer"], PrintedCustomer),
             "instrument": content["instrument"],
-            "received_on": details["received_on"],
-            "calibrated_on": details["calibrated_on"],
+            "received_on": date.fromisoformat(details["received_on"]),
+            "calibrated_on": date.fromisoformat(details["calibrated_on"]),
             "issued_on": timezone.localdate(certificate.signed_at),
-            "next_due": details["next_due"] or None,
+            "next_due": date.fromisoformat(details["next_due"]) if details["next_due"] else None,
             "deviation": details["deviation"],
             "results": [picked(result, PrintedResult) for result in content["results"]],
             "pdf": self._file(certificate, "pdf"),

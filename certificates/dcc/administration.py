@@ -1,10 +1,11 @@
 """The DCC's administrative data: what the certificate's cover says."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.utils import timezone
 
+from calibration.frozen.content import Addressed, Content, Details
+from calibration.frozen.display import FrozenContext
 from calibration.procedures import procedures
 from certificates.dcc.elements import (
     Element,
@@ -40,7 +41,7 @@ def _replaced(old: Certificate) -> Iterator[Element]:
     )
 
 
-def _core_data(certificate: Certificate, details: dict[str, str]) -> Element:
+def _core_data(certificate: Certificate, details: Details) -> Element:
     return dcc(
         "coreData",
         dcc("countryCodeISO3166_1", "CN"),
@@ -58,7 +59,7 @@ def _core_data(certificate: Certificate, details: dict[str, str]) -> Element:
     )
 
 
-def _item(content: dict[str, Any]) -> Element:
+def _item(content: Content) -> Element:
     instrument, data = content["instrument"], content["document"]["item"]
     entries = procedures()[content["procedure"]["key"]].item_entries
     serial = instrument["serial_number"].strip() or "/"
@@ -76,15 +77,15 @@ def _item(content: dict[str, Any]) -> Element:
     )
 
 
-def _contact(tag: str, party: dict[str, Any]) -> Element:
+def _contact(tag: str, party: Addressed, *, email: str = "", phone: str = "", postcode: str = "") -> Element:
     return dcc(
         tag,
         words("name", bilingual(party, "name")),
-        if_filled("eMail", party.get("email", "")),
-        if_filled("phone", party.get("phone", "")),
+        if_filled("eMail", email),
+        if_filled("phone", phone),
         dcc(
             "location",
-            if_filled("postCode", party.get("postcode", "")),
+            if_filled("postCode", postcode),
             words("further", bilingual(party, "address")),
         ),
     )
@@ -100,8 +101,10 @@ def _person(name: str, role: str, *, post: str = "", signs: bool = False) -> Ele
     )
 
 
-def administrative_data(certificate: Certificate, context: dict[str, Any]) -> Element:
-    content, signature = context["frozen"], context["signature"]
+def administrative_data(certificate: Certificate, context: FrozenContext) -> Element:
+    content, review, signature = context["frozen"], context["review"], context["signature"]
+    assert review
+    assert signature
     laboratory = content["laboratory"]
     return dcc(
         "administrativeData",
@@ -111,12 +114,18 @@ def administrative_data(certificate: Certificate, context: dict[str, Any]) -> El
         dcc(
             "calibrationLaboratory",
             if_filled("calibrationLaboratoryCode", laboratory["accreditation_number"]),
-            _contact("contact", laboratory),
+            _contact(
+                "contact",
+                laboratory,
+                email=laboratory["email"],
+                phone=laboratory["phone"],
+                postcode=laboratory["postcode"],
+            ),
         ),
         dcc(
             "respPersons",
             _person(signature.name, "批准人 Approved by", post=signature.post, signs=True),
-            _person(context["review"].name, "核验员 Checked by"),
+            _person(review.name, "核验员 Checked by"),
             *(_person(technician["name"], "校准员 Calibrated by") for technician in content["technicians"]),
         ),
         _contact("customer", content["customer"]),

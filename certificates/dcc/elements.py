@@ -1,7 +1,7 @@
 """The pieces that a DCC is made of. All text goes through `_element`, so none of it can become markup."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
 
 from lxml import etree
 
@@ -59,12 +59,12 @@ def words(tag: str, *texts: Text | str) -> Element:
     return element
 
 
-def bilingual(copy: dict[str, Any], key: str) -> Text:
+def bilingual(copy: Mapping[str, Any], key: Literal["name", "address"]) -> Text:
     """A name or an address from the register."""
     return Text(copy[f"{key}_en"], copy[key])
 
 
-def worded(part: dict[str, Any], key: str) -> Text:
+def worded(part: Mapping[str, Any], key: str) -> Text:
     """The product's own wording, as it was frozen."""
     return Text(part[key], part[f"{key}_zh"])
 

@@ -1,9 +1,9 @@
 """The DCC's measurement results: the specification, the standards, the room, and each quantity's points."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from calibration.frozen.display import Points
+from calibration.frozen.content import Content, ProcedureCopy, StandardCopy
+from calibration.frozen.display import FrozenContext, Points
 from calibration.procedures import procedures
 from certificates.dcc.elements import (
     Element,
@@ -25,12 +25,12 @@ _ROOM = (
 )
 
 
-def _method(procedure: dict[str, Any]) -> Element:
+def _method(procedure: ProcedureCopy) -> Element:
     name = words("name", worded(procedure, "specification"))
     return dcc("usedMethod", name, dcc("norm", procedure["code"]), refType="basic_calibrationMethod")
 
 
-def _standard_figures(standard: dict[str, Any]) -> Iterator[Element]:
+def _standard_figures(standard: StandardCopy) -> Iterator[Element]:
     certificate, tag = standard["certificate"], "measuringEquipmentQuantity"
     if value := certificate["certified_value"]:
         yield quantity(
@@ -49,7 +49,7 @@ def _standard_figures(standard: dict[str, Any]) -> Iterator[Element]:
             yield quantity(name, Text(text, text), "", f"meniscus_{ref_type}", tag=tag)
 
 
-def _standard(standard: dict[str, Any]) -> Element:
+def _standard(standard: StandardCopy) -> Element:
     certificate = standard["certificate"]
     numbers = (
         identification("calibrationLaboratory", standard["number"], Text("Number", "编号")),
@@ -71,7 +71,7 @@ def _standard(standard: dict[str, Any]) -> Element:
     )
 
 
-def _environment(content: dict[str, Any]) -> Iterator[Element]:
+def _environment(content: Content) -> Iterator[Element]:
     room = content["document"]["environment"]
     figures = [(name, quantity(name, room[key], unit, ref_type)) for key, name, unit, ref_type in _ROOM]
     for entry in procedures()[content["procedure"]["key"]].entries:
@@ -84,12 +84,12 @@ def _environment(content: dict[str, Any]) -> Iterator[Element]:
         )
 
 
-def _result(content: dict[str, Any], key: str, points: Points) -> Element:
+def _result(content: Content, key: str, points: Points) -> Element:
     listed = (point(content, each["readings"], each["result"], points.title) for each in points)
     return dcc("result", words("name", points.title), dcc("data", *listed), refType=f"meniscus_{key}")
 
 
-def measurement_results(context: dict[str, Any]) -> Element:
+def measurement_results(context: FrozenContext) -> Element:
     content = context["frozen"]
     results = (_result(content, key, points) for key, points in context["points"].items() if points)
     return dcc(

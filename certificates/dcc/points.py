@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from calibration.frozen.content import Content, Result
 from calibration.metrology.decision import RULES
 from calibration.procedures.conditions import Condition, conditions_of
 from certificates.dcc.elements import Element, dcc, if_any, quantity, si, words
 from lims.core.text import Text
-
-Frozen = dict[str, Any]
 
 # By the key that says where a point is. An outflow time has neither: its `nominal` is the item's volume.
 _PLACES = {
@@ -36,7 +35,7 @@ def _uncertainty(reported: dict[str, str]) -> Element:
     return si("measurementUncertaintyUnivariate", expanded)
 
 
-def _conformity(result: Frozen, *, is_two_sided: bool) -> Element:
+def _conformity(result: Result, *, is_two_sided: bool) -> Element:
     judged, unit = result["conformity"], result["unit"]
     lower = quantity(_LOWER, f"-{judged['tolerance']}", unit, "basic_toleranceLimitLower")
     upper = quantity(_UPPER, judged["tolerance"], unit, "basic_toleranceLimitUpper")
@@ -51,7 +50,7 @@ def _conformity(result: Frozen, *, is_two_sided: bool) -> Element:
     )
 
 
-def _figures(result: Frozen, title: Text) -> Iterator[Element]:
+def _figures(result: Result, title: Text) -> Iterator[Element]:
     reported, measurand = result["reported"], result.get("measurand")
     keys = [key for key in _FIGURES | reported if key in reported and key not in _COVERAGE]
     # A correction is the error with the other sign, and as uncertain.
@@ -84,7 +83,7 @@ def _condition(condition: Condition) -> Element:
     )
 
 
-def point(content: Frozen, readings: Frozen, result: Frozen, title: Text) -> Element:
+def point(content: Content, readings: dict[str, Any], result: Result, title: Text) -> Element:
     name, ref_type = next((place for key, place in _PLACES.items() if key in readings), (None, ""))
     return dcc(
         "list",

@@ -28,13 +28,16 @@ def _qr_code(certificate: Certificate) -> Asset:
 def print_document(
     kind: str, submission: Submission, certificate: Certificate | None = None, dcc: bytes | None = None
 ) -> Printed:
-    """Without a certificate it is a preview: the same pages, watermarked, with no number, seal or QR code."""
+    """A submission's "certificate" or "record" as a PDF, not yet sealed.
+
+    Without a certificate it is a preview: the same pages, watermarked, with no number, seal or QR code.
+    """
     assets = frozen_pictures(submission.content["laboratory"])
     archival = None
     if certificate:
         assets["qr"] = _qr_code(certificate)
         archival = Archival(certificate.signed_at, {file_name(certificate.number, "xml"): dcc} if dcc else {})
-    context = frozen_context(submission) | {"certificate": certificate, "printing": True}
+    context = {**frozen_context(submission), "certificate": certificate, "printing": True}
     for size in COVER_SIZES:
         with translation.override("zh-hans"):
             html = render_to_string(f"certificates/print/{kind}.html", context | {"cover_size": size})

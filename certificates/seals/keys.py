@@ -37,7 +37,10 @@ class SealError(Exception):
 
 @dataclass(frozen=True)
 class Key:
-    """`chain` is the key's certificate, then any others in its file."""
+    """A sealing key, as it was read from its file.
+
+    `chain` is the key's certificate, then any others in its file.
+    """
 
     path: Path
     content: bytes = field(repr=False)

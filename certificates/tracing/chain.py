@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from calibration.frozen.content import StandardCopy
 from calibration.models import StandardUse, Submission
 from certificates.models import Certificate, InHouseSource
 from lims.accounts.access import require_role
@@ -22,7 +22,7 @@ from lims.standards.models import StandardCertificate
 class Link:
     """A standard as the run froze it. If the laboratory calibrated it, `source` is that certificate."""
 
-    standard: dict[str, Any]
+    standard: StandardCopy
     source: Certificate | None
     beneath: list["Link"]
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext as _
 
+from calibration.frozen.content import Addressed, InstrumentCopy
 from calibration.models import Run, StandardUse
 from calibration.procedures.shifts import Shift, shifts
 from certificates.models import Certificate, InHouseSource, RecallDecision
@@ -27,12 +27,15 @@ BATCH = 200
 
 @dataclass
 class Affected:
-    """`through` are the in-house standards by which the doubt reaches the run, nearest last."""
+    """A run that depends on a standard in doubt, and what that means for its results.
+
+    `through` are the in-house standards by which the doubt reaches the run, nearest last.
+    """
 
     run: Run
     # As they were frozen. The rest of the content is not kept: for 10,000 runs it would take 2 GB.
-    customer: dict[str, Any]
-    instrument: Any
+    customer: Addressed
+    instrument: InstrumentCopy
     is_direct: bool = False
     through: list[Standard] = field(default_factory=list)
     errors: dict[str, Decimal | None] = field(default_factory=dict)

@@ -43,7 +43,10 @@ _OUTCOMES: dict[str, Text] = {
 
 @dataclass(frozen=True)
 class Told:
-    """`passed_over` are the chosen runs that have no issued certificate, or no decision."""
+    """The notices that a recall's customers were sent.
+
+    `passed_over` are the chosen runs that have no issued certificate, or no decision.
+    """
 
     notices: list[Notice]
     passed_over: list[Run]

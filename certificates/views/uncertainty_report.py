@@ -1,13 +1,12 @@
 """The uncertainty evaluation report (不确定度评定报告). It is made when asked for, and is not sealed."""
 
-from typing import Any
-
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
 from calibration.frozen.assessment import assessment_context
+from calibration.frozen.content import Content
 from calibration.frozen.display import content_context, frozen_context
 from calibration.models import MonteCarloCheck, Run
 from calibration.monte_carlo.checks import checks_of, document_hash, present_content
@@ -21,7 +20,7 @@ from lims.core.tags import raise_superscripts
 from lims.files.downloads import content_response
 
 
-def report_html(run: Run, content: dict[str, Any]) -> str:
+def report_html(run: Run, content: Content) -> str:
     checks = checks_of(run, content).values()
     context = {
         **(frozen_context(run.submission) if run.submission else content_context(content)),

@@ -10,7 +10,7 @@ from django.utils import timezone
 from certificates.models import Certificate
 from certificates.webhooks.models import Delivery, Event, Webhook
 from certificates.webhooks.tasks import hurry
-from lims.core.owed_work.messages import PATIENCE
+from lims.core.owed_work.retries import PATIENCE
 from lims.mail.wording import public_link
 
 

@@ -12,6 +12,7 @@ from certificates.models import Certificate
 from certificates.webhooks.addresses import Target, allowed_target
 from certificates.webhooks.signatures import new_message_id, new_secret
 from lims.core.models import Registered
+from lims.core.owed_work.claims import OwedQuerySet, OwedWork
 from lims.core.text import InputError
 from lims.core.text.language import local
 
@@ -61,7 +62,7 @@ class Webhook(Registered):
             raise ValidationError(_("Choose at least one event."))
 
     def target(self) -> Target:
-        """Raises InputError, unless the operator allows it now."""
+        """The address to call. Raises InputError, unless the operator allows it now."""
         return allowed_target(self.url, settings.WEBHOOK_HOSTS)
 
     @property
@@ -79,15 +80,14 @@ class Webhook(Registered):
         return [event for event, is_wanted in zip(events, wanted, strict=True) if is_wanted]
 
 
-class DeliveryQuerySet(models.QuerySet["Delivery"]):
+class DeliveryQuerySet(OwedQuerySet["Delivery"]):
     def owed(self) -> Self:
         """Those still to be sent, that no worker holds, and whose receiver is not being left alone."""
-        now = timezone.now()
-        resting = Delivery.objects.filter(rests_until__gt=now).values("webhook")
-        return self.filter(state__in=Delivery.UNSENT, due_at__lte=now).exclude(webhook__in=resting)
+        resting = Delivery.objects.filter(rests_until__gt=timezone.now()).values("webhook")
+        return super().owed().exclude(webhook__in=resting)
 
 
-class Delivery(models.Model):
+class Delivery(OwedWork):
     """One event for one webhook, and how its last attempt went."""
 
     class State(models.TextChoices):
@@ -96,7 +96,7 @@ class Delivery(models.Model):
         DELIVERED = "delivered", pgettext_lazy("webhook", "Delivered")
         FAILED = "failed", pgettext_lazy("webhook", "Not delivered")
 
-    UNSENT = (State.WAITING, State.RETRYING)
+    UNFINISHED = UNSENT = (State.WAITING, State.RETRYING)
 
     webhook = models.ForeignKey(Webhook, models.PROTECT, related_name="deliveries")
     event = models.CharField(max_length=40, choices=Event)
@@ -107,12 +107,9 @@ class Delivery(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
 
     state = models.CharField(max_length=20, choices=State, default=State.WAITING, db_index=True)
-    due_at = models.DateTimeField(default=timezone.now)
     give_up_at = models.DateTimeField()
-    attempts = models.PositiveIntegerField(default=0)
     tried_at = models.DateTimeField(null=True)
     status = models.PositiveSmallIntegerField(null=True)
-    failure = models.JSONField(default=dict)
     # After no answer, nothing goes to this webhook until then: it must not cost a timeout a certificate.
     rests_until = models.DateTimeField(null=True, db_index=True)
 

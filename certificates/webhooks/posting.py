@@ -50,7 +50,10 @@ def _cut_after(seconds: float, line: socket.socket) -> Iterator[Event]:
 
 
 def post(target: Target, headers: dict[str, str], body: bytes) -> Answer:
-    """Raises one of FAILURES; TimeoutError if the answer's headers are not all there in time."""
+    """Send a body to a receiver, and read its answer.
+
+    Raises one of FAILURES; TimeoutError if the answer's headers are not all there in time.
+    """
     deadline = time.monotonic() + TOTAL_SECONDS
     kind = HTTPSConnection if target.is_secure else HTTPConnection
     with closing(kind(target.host.strip("[]"), target.port, timeout=CONNECT_SECONDS)) as connection:

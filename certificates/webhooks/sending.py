@@ -6,14 +6,13 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F
 from django.utils import timezone
 
 from certificates.webhooks.models import Delivery
 from certificates.webhooks.posting import FAILURES, Answer, post
 from certificates.webhooks.signatures import signed_headers
 from lims.audit.services import audit
-from lims.core.owed_work.messages import FIRST_RETRY, UNEXPECTED, back_off
+from lims.core.owed_work.retries import FIRST_RETRY, UNEXPECTED, back_off, given_up
 from lims.core.text import InputError, Text, tidy
 
 logger = logging.getLogger(__name__)
@@ -31,20 +30,17 @@ _REDIRECTED = Text(
 _SLOW = Text("The receiver did not answer in time.", "接收方未在限定时间内应答。")
 _DOWN = Text("The receiver could not be reached: {detail}", "无法连接接收方：{detail}")
 _TURNED_OFF = Text("The webhook was turned off.", "该 Webhook 已停用。")
-_STALE = Text("It waited too long, and was given up. {cause}", "等待过久，已放弃发送。{cause}")
 
 
 def send_owed() -> None:
     end = time.monotonic() + ROUND_SECONDS
-    while time.monotonic() < end and (delivery := Delivery.objects.owed().order_by("due_at", "pk").first()):
-        _attempt(delivery.pk)
+    while time.monotonic() < end and (owed := Delivery.objects.next_owed(1)):
+        _attempt(*owed)
 
 
 def _attempt(pk: int) -> None:
-    claim = {"state": Delivery.State.WAITING, "due_at": timezone.now() + LEASE, "attempts": F("attempts") + 1}
-    if not Delivery.objects.owed().filter(pk=pk).update(**claim):
+    if not (delivery := Delivery.objects.select_related("webhook").claim(pk, LEASE)):
         return
-    delivery = Delivery.objects.select_related("webhook").get(pk=pk)
     if obstacle := _obstacle(delivery):
         _fail(delivery, obstacle, for_good=True)
         return
@@ -59,9 +55,8 @@ def _attempt(pk: int) -> None:
 
 
 def _obstacle(delivery: Delivery) -> Text | None:
-    if delivery.give_up_at <= timezone.now():
-        last = Text(delivery.failure.get("message", ""), delivery.failure.get("message_zh", ""))
-        return _STALE.format(cause=last)
+    if stale := given_up(delivery.give_up_at, delivery.last_failure):
+        return stale
     return None if delivery.webhook.is_active else _TURNED_OFF
 
 
@@ -100,17 +95,10 @@ def _answered(delivery: Delivery, answer: Answer) -> None:
 def _fail(
     delivery: Delivery, cause: Text, *, for_good: bool = False, status: int | None = None, **more: Any
 ) -> None:
-    now, failure = timezone.now(), Text(cause.en.strip(), cause.zh.strip()).as_json("message")
     state = Delivery.State.FAILED if for_good else Delivery.State.RETRYING
-    # A later attempt has a higher count, and its outcome stands.
-    this_attempt = Delivery.objects.filter(
-        pk=delivery.pk, attempts=delivery.attempts, state=Delivery.State.WAITING
-    )
-    due_at = now + back_off(delivery.attempts)
-    changed = this_attempt.update(
-        state=state, status=status, failure=failure, tried_at=now, due_at=due_at, **more
-    )
+    wait = back_off(delivery.attempts)
+    noted = delivery.note_failure(cause, state, wait, status=status, tried_at=timezone.now(), **more)
     # The receiver's words may differ each time, and can never be taken out of the trail again.
-    if changed and (for_good or not delivery.failure or status != delivery.status):
+    if noted and (for_good or not delivery.failure or status != delivery.status):
         logger.warning("Webhook delivery %s failed. %s", delivery.pk, status or cause.en)
         audit(None, "failed", delivery, reason="" if status else cause.en, status=status)

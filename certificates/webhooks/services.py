@@ -14,7 +14,7 @@ from certificates.webhooks.tasks import hurry
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit, save_audited
-from lims.core.owed_work.messages import PATIENCE
+from lims.core.owed_work.retries import PATIENCE
 
 MAX_WEBHOOKS, TESTS_AN_HOUR = 20, 30
 

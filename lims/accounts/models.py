@@ -125,7 +125,10 @@ def in_a_year() -> datetime:
 
 
 class ApiToken(models.Model):
-    """Only a token's hash is kept, and its first characters to tell it by."""
+    """What lets a program act as a login.
+
+    Only a token's hash is kept, and its first characters to tell it by.
+    """
 
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     sha256 = models.CharField(max_length=64, unique=True)

@@ -38,7 +38,10 @@ def save_user(actor: User, user: User, password: str = "") -> User:
 
 @transaction.atomic
 def replace_password(actor: User | None, user: User, password: str) -> None:
-    """For a caller that knows who is asking. The login's sessions end with its old password."""
+    """Give a login a new password without asking for the old one.
+
+    For a caller that knows who is asking. The login's sessions end with its old password.
+    """
     give_password(user, password)
     forget_wrong_passwords(user)
     save_audited(actor, user)

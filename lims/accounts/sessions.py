@@ -47,7 +47,10 @@ def check_login(request: HttpRequest, name: str, password: str) -> User | None:
 
 
 def begin_login(request: HttpRequest, user: User, destination: str) -> str:
-    """For someone who has shown, or just chosen, the password. Returns where to go next."""
+    """Log someone in, or go on to ask for their second step.
+
+    For someone who has shown, or just chosen, the password. Returns where to go next.
+    """
     if not second_step_of(user):
         _log_in(request, user)
         return destination

@@ -102,7 +102,10 @@ def confirm_code(user: User, typed: str, *, address: str = "") -> None:
 
 
 def enrol(user: User, key: str, new_code: str, password: str, code: str = "") -> tuple[SecondStep, list[str]]:
-    """Returns the recovery codes too. Moving to another phone also takes a `code` of the present one."""
+    """Set up two-step login with an authenticator app.
+
+    Returns the recovery codes too. Moving to another phone also takes a `code` of the present one.
+    """
     if (period := _period_of(key, new_code)) is None:
         message = _("This code is not right. Check that the phone's clock and the server's agree.")
         raise ValidationError({"new_code": message})
@@ -141,7 +144,10 @@ def turn_off(user: User, password: str, code: str) -> None:
 
 
 def reset_two_step(actor: User | None, user: User, password: str = "") -> None:
-    """For someone who has lost the phone and the recovery codes. The actor is None for the command line."""
+    """Remove a login's second step.
+
+    For someone who has lost the phone and the recovery codes. The actor is None for the command line.
+    """
     if actor:
         require_role(actor, Role.MANAGER)
         if actor.pk == user.pk:

@@ -33,7 +33,10 @@ def _set(variable: ContextVar[str], value: str) -> Iterator[None]:
 
 
 def through(channel: Channel) -> AbstractContextManager[None]:
-    """An import runs `with through(Channel.IMPORT)`. Requests and tasks are marked for it."""
+    """Mark the entries that are written within as having come by a channel.
+
+    An import runs `with through(Channel.IMPORT)`. Requests and tasks are marked for it.
+    """
     return _set(present_channel, channel)
 
 

@@ -66,7 +66,10 @@ def check_entries() -> Iterator[str]:
 
 
 def check_chain(heads: Mapping[str, Head | None]) -> Iterator[str]:
-    """`heads` are those that were noted outside the database, each under the name of its place."""
+    """What is wrong with the chain: links that are lost or altered, and heads that it no longer holds.
+
+    `heads` are those that were noted outside the database, each under the name of its place.
+    """
     keys, last, unchecked = seals.known_keys(), Head(0, ""), []
     # Not a join, which would drop the links whose entries are gone.
     for batch in batches(ChainLink.objects.all()):

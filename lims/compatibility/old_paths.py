@@ -65,7 +65,7 @@ OLD_PATHS: dict[str, list[str]] = {
     "lims.core.language": ["lims.core.text.language"],
     "lims.core.lists": ["lims.core.lists.search"],
     "lims.core.numbers": ["lims.core.text.numbers"],
-    "lims.core.outboxes": ["lims.core.owed_work.messages"],
+    "lims.core.outboxes": ["lims.core.owed_work.messages", "lims.core.owed_work.retries"],
     "lims.core.pages": ["lims.core.forms.pages"],
     "lims.core.paging": ["lims.core.lists.paging"],
     "lims.core.printing": ["lims.core.printing.pdf"],

@@ -11,7 +11,9 @@ from lims.core.text.numbers import Measure
 
 @dataclass(frozen=True)
 class InstrumentKind:
-    """`entries` are what its calculation needs to know; `faults` checks them together, by key.
+    """What the register knows of a procedure's instruments.
+
+    `entries` are what its calculation needs to know; `faults` checks them together, by key.
 
     From them, `name_of` may give a closer name than the title, and `size_of` what stands in for a model.
     """

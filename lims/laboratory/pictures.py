@@ -1,5 +1,6 @@
 """The laboratory's logo, seal and accreditation mark, as a run froze them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -14,8 +15,8 @@ class DamagedPicture(DamagedFile):
     advice = _("The laboratory's logo or seal is damaged. Upload it again, and submit the run again.")
 
 
-def frozen_pictures(laboratory: dict[str, Any]) -> dict[str, Asset]:
-    """`laboratory` is the copy in a run's frozen content."""
+def frozen_pictures(laboratory: Mapping[str, Any]) -> dict[str, Asset]:
+    """The pictures that the laboratory's copy in frozen content names, each checked against its hash."""
     pictures = {}
     for name in filter(laboratory.get, PICTURES):
         file = StoredFile.objects.get(pk=laboratory[name]["id"])

@@ -9,7 +9,7 @@ from lims.laboratory.models import Laboratory
 
 @transaction.atomic
 def save_laboratory(actor: User, laboratory: Laboratory, **pictures: Upload | None) -> Laboratory:
-    """`pictures` are a new `logo`, `seal` or accreditation `mark`."""
+    """Save the laboratory's one profile. `pictures` are a new `logo`, `seal` or accreditation `mark`."""
     require_role(actor, Role.MANAGER)
     laboratory.pk = Laboratory.ONLY_ID
     for name, picture in pictures.items():

@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import PasswordLink, User
+from lims.core.owed_work.claims import OwedQuerySet, OwedWork
 from lims.customers.models import Customer, CustomerData
 
 
@@ -52,13 +53,11 @@ class Notice(models.Model):
         return str(_("The mail has not gone yet") if is_on_its_way else _("The mail could not be sent"))
 
 
-class LetterQuerySet(models.QuerySet["Letter"]):
-    def owed(self) -> Self:
-        """Those still to be sent, and that no worker holds or is waiting to retry."""
-        return self.filter(state__in=Letter.UNSENT, due_at__lte=timezone.now())
+class LetterQuerySet(OwedQuerySet["Letter"]):
+    pass
 
 
-class Letter(models.Model):
+class Letter(OwedWork):
     """One mail to one address, in the outbox."""
 
     class State(models.TextChoices):
@@ -67,7 +66,7 @@ class Letter(models.Model):
         SENT = "sent", _("Mailed")
         FAILED = "failed", _("Not sent")
 
-    UNSENT = (State.WAITING, State.RETRYING)
+    UNFINISHED = UNSENT = (State.WAITING, State.RETRYING)
 
     key = models.CharField(max_length=150)
     to = models.EmailField()
@@ -82,10 +81,7 @@ class Letter(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
 
     state = models.CharField(max_length=20, choices=State, default=State.WAITING, db_index=True)
-    due_at = models.DateTimeField(default=timezone.now)
     give_up_at = models.DateTimeField()
-    attempts = models.PositiveIntegerField(default=0)
-    failure = models.JSONField(default=dict)
     sent_at = models.DateTimeField(null=True)
 
     objects = LetterQuerySet.as_manager()

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
-from lims.core.owed_work.messages import PATIENCE
+from lims.core.owed_work.retries import PATIENCE
 from lims.core.text import Text
 from lims.customers.models import Customer
 from lims.mail.models import Letter, Told

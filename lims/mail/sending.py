@@ -10,12 +10,11 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.core.mail.backends.smtp import EmailBackend
 from django.db import transaction
-from django.db.models import F
 from django.utils import timezone
 
 from lims.accounts.passwords.links import PLACEHOLDER, code_of, path_of
 from lims.audit.services import audit
-from lims.core.owed_work.messages import back_off
+from lims.core.owed_work.retries import back_off, given_up
 from lims.core.text import Text, tidy
 from lims.laboratory.models import Laboratory
 from lims.mail.models import Letter
@@ -36,7 +35,6 @@ _NO_LOGIN = Text(
 )
 _DOWN = Text("The mail server could not be used: {detail}", "无法使用邮件服务器：{detail}")
 _UNEXPECTED = Text("It could not be written as a mail: {detail}", "无法生成邮件：{detail}")
-_STALE = Text("It waited too long, and was given up. {cause}", "等待过久，已放弃发送。{cause}")
 _NOT_THEIRS = Text("This address is no longer the customer's.", "该地址已不再是此客户的邮箱。")
 _DEAD_LINK = Text("Its link has been used or has expired.", "其中的链接已使用或已过期。")
 _NO_ADDRESS = Text("The laboratory has no web address for its link.", "实验室未填写网址，无法生成链接。")
@@ -45,7 +43,7 @@ _NO_ADDRESS = Text("The laboratory has no web address for its link.", "实验室
 def send_owed() -> None:
     if not mail_is_on():
         return
-    for pk in list(Letter.objects.owed().order_by("due_at").values_list("pk", flat=True)[:BATCH]):
+    for pk in Letter.objects.next_owed(BATCH):
         # A server that hangs must not keep the worker from certificates for a timeout a letter.
         if not _attempt(pk):
             return
@@ -53,10 +51,8 @@ def send_owed() -> None:
 
 def _attempt(pk: int) -> bool:
     """Returns whether the server is worth trying for the next letter."""
-    claim = {"state": Letter.State.WAITING, "due_at": timezone.now() + LEASE, "attempts": F("attempts") + 1}
-    if not Letter.objects.owed().filter(pk=pk).update(**claim):
+    if not (letter := Letter.objects.select_related("customer", "password_link__user").claim(pk, LEASE)):
         return True
-    letter = Letter.objects.select_related("customer", "password_link__user").get(pk=pk)
     if obstacle := _obstacle(letter):
         _fail(letter, obstacle, for_good=True)
         return True
@@ -77,9 +73,8 @@ def _attempt(pk: int) -> bool:
 
 def _obstacle(letter: Letter) -> Text | None:
     """What has changed since it was written, so that it should no longer go."""
-    if letter.give_up_at <= timezone.now():
-        last = Text(letter.failure.get("message", ""), letter.failure.get("message_zh", ""))
-        return _STALE.format(cause=last)
+    if stale := given_up(letter.give_up_at, letter.last_failure):
+        return stale
     if letter.customer and letter.to not in addresses_of(letter.customer):
         return _NOT_THEIRS
     if letter.password_link and not letter.password_link.is_live:
@@ -126,12 +121,8 @@ def _cause(error: Exception) -> tuple[Text, str]:
 
 @transaction.atomic
 def _fail(letter: Letter, cause: Text, *, for_good: bool) -> None:
-    wait = back_off(letter.attempts)
-    failure = cause.as_json("message")
     state = Letter.State.FAILED if for_good else Letter.State.RETRYING
-    # A later attempt has a higher count, and its outcome stands.
-    this_attempt = Letter.objects.filter(pk=letter.pk, attempts=letter.attempts, sent_at=None)
-    changed = this_attempt.update(state=state, failure=failure, due_at=timezone.now() + wait)
-    if changed and failure != letter.failure:
-        logger.warning("Mail %s was not sent. %s", letter.pk, cause.en)
-        audit(None, "failed", letter, reason=cause.en)
+    noted = letter.note_failure(cause, state, back_off(letter.attempts))
+    if noted and noted != letter.last_failure:
+        logger.warning("Mail %s was not sent. %s", letter.pk, noted.en)
+        audit(None, "failed", letter, reason=noted.en)

@@ -33,7 +33,10 @@ _BETWEEN_POINTS = re.compile(r"[;；，、\n\t]|,(?!\d)|(?<=[^\s,])\s+(?=[-+−�
 
 @dataclass(frozen=True)
 class Booked:
-    """`filled` says what was added to the register, and `warnings` what was typed but not taken."""
+    """The items that were booked into an order.
+
+    `filled` says what was added to the register, and `warnings` what was typed but not taken.
+    """
 
     items: list[OrderItem]
     returning: int

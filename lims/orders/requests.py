@@ -26,7 +26,10 @@ State = CalibrationRequest.State
 
 
 def with_whereabouts(instruments: InstrumentQuerySet) -> InstrumentQuerySet:
-    """Each with `is_here` and `is_requested`: whether an open order or request of its owner's has it."""
+    """Instruments with where they are.
+
+    Each with `is_here` and `is_requested`: whether an open order or request of its owner's has it.
+    """
     stays = OrderItem.objects.filter(
         instrument=OuterRef("pk"), order__customer=OuterRef("customer"), order__returned_on=None
     )
@@ -69,7 +72,10 @@ def _check_items(actor: User, asked: CalibrationRequest, ids: set[int]) -> None:
 def send_request(
     actor: User, asked: CalibrationRequest, instruments: Sequence[Instrument]
 ) -> CalibrationRequest:
-    """`asked` is unsaved, and holds the wishes."""
+    """Record a customer's request to have some instruments calibrated.
+
+    `asked` is unsaved, and holds the wishes.
+    """
     require_login_of(actor, actor.customer_id)
     assert actor.customer_id
     # The lock keeps two requests from both finding room, or both naming one instrument.

@@ -45,7 +45,10 @@ class Line:
 
 @dataclass
 class Listing:
-    """`unread` are the headings of the columns that were left out."""
+    """A list of serial numbers, as it was read.
+
+    `unread` are the headings of the columns that were left out.
+    """
 
     lines: list[Line] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
@@ -183,7 +186,9 @@ def _lines(number: int, cells: list[str], columns: _Columns, known: Container[st
 
 
 def read_listing(listed: str, known: Container[str] = ()) -> Listing:
-    """`known` are the customer's serial numbers in lower case, which stand as they are however they look.
+    """Read a typed or pasted list of serial numbers.
+
+    `known` are the customer's serial numbers in lower case, which stand as they are however they look.
 
     It stops reading once it has more than an order holds.
     """

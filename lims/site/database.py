@@ -76,7 +76,10 @@ def plain_errors() -> Iterator[None]:
 
 
 def require_up_to_date() -> None:
-    """For a part that runs on its own. Were each to migrate, several would do so at once."""
+    """Refuse a database that is not migrated to this release.
+
+    For a part that runs on its own. Were each to migrate, several would do so at once.
+    """
     applied = applied_migrations()
     refuse_later(applied, "This database")
     if applied != known_migrations():

@@ -27,7 +27,10 @@ People = Mapping[str, set[int]]
 
 @dataclass(frozen=True)
 class Step:
-    """`lacking` says why it is not done, where something was entered for it already."""
+    """One thing that a new laboratory must set up.
+
+    `lacking` says why it is not done, where something was entered for it already.
+    """
 
     is_done: bool
     text: str

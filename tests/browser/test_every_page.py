@@ -44,7 +44,10 @@ def faults_of(page, name):
 
 
 def walk(page, starts, seen):
-    """`starts` has an address for each name. Of the pages that they lead to, one of each kind is visited."""
+    """Follow the links of some pages, and gather each page's faults.
+
+    `starts` has an address for each name. Of the pages that they lead to, one of each kind is visited.
+    """
     waiting, faults = list(starts.items()), []
     seen |= set(starts)
     for name, address in waiting:

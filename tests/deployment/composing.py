@@ -33,7 +33,10 @@ def interpolated(text, values):
 
 class Composition:
     def __init__(self, folder, database, more_settings):
-        """`database` is a server to stand for that service, whose image alone knows how to start it."""
+        """Read the compose file, with a new `.env`.
+
+        `database` is a server to stand for that service, whose image alone knows how to start it.
+        """
         subprocess.run([ROOT / "deploy/new-env", "lims.lab.example"], cwd=folder, check=True)
         lines = [line for line in (folder / ".env").read_text().splitlines() if not line.startswith("#")]
         self._folder, self._env_file = folder, dict(line.split("=") for line in lines) | more_settings

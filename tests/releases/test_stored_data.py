@@ -17,7 +17,8 @@ from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 
-from calibration.models import MonteCarloCheck, Run, State
+from calibration.frozen.content import Content, Details
+from calibration.models import MonteCarloCheck, Run, State, Submission
 from calibration.monte_carlo.checks import make_check
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate
@@ -28,6 +29,7 @@ from tests.support.installations import empty_installation
 from tests.support.integrity import faults
 from tests.support.pdfs import blank_documents, lacking, text_of
 from tests.support.servers.site import Site
+from tests.support.shapes import misfits
 
 FIRST_FIVE = {"pyknometer", "plasticware", "glassware", "thermometer", "density_refractometer"}
 FIRST_STATES = {"draft", "submitted", "reviewed", "signed", "issued", "cancelled", "superseded", "withdrawn"}
@@ -71,6 +73,9 @@ def test_its_pages_and_api_say_what_they_said(stored, empty, take_over):
     take_over(stored, folder)
     held = set(Run.objects.values_list("procedure", "state"))
     assert held >= {(key, state) for key in FIRST_FIVE for state in FIRST_STATES}
+    assert [
+        fault for each in Submission.objects.all() for fault in misfits(each.content, Content, [Details])
+    ] == []
     assert faults() == []
     assert lost(stored, list(stored.held["answers"])) == []
 

@@ -45,7 +45,10 @@ def _check_exchange(response, body):
 
 
 class Api:
-    """`get`, `post` and `patch` give the JSON of a success. `send` gives any response."""
+    """A client of the API.
+
+    `get`, `post` and `patch` give the JSON of a success. `send` gives any response.
+    """
 
     def __init__(self, client):
         self.client = client

@@ -13,7 +13,10 @@ _DJANGOS_OWN = {"auth", "contenttypes"}
 
 
 class Snapshot:
-    """`things` are the objects that stand for the rows. The database must be empty when it is restored."""
+    """The test database and its files, as they are now.
+
+    `things` are the objects that stand for the rows. The database must be empty when it is restored.
+    """
 
     def __init__(self, things):
         self._things, self._inserts = deepcopy(things), []

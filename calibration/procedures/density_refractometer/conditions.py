@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from calibration.frozen.content import Content, Result, own_detail
 from calibration.procedures.conditions import Condition, Frozen, error_is
 from lims.core.text import Text
 
@@ -8,11 +9,11 @@ _BEFORE = Condition("adjustment", _ADJUSTMENT, Text("Before adjustment", "调整
 _AFTER = Condition("adjustment", _ADJUSTMENT, Text("After adjustment", "调整后"), status="afterAdjustment")
 
 
-def conditions(content: Frozen, readings: Frozen, result: Frozen) -> Iterator[Condition]:
+def conditions(content: Content, readings: Frozen, result: Result) -> Iterator[Condition]:
     yield Condition("referenceTemperature", Text("Liquid's temperature", "液体温度"), "20.0", "°C")
     if result["quantity"].endswith("_before_adjustment"):
         yield _BEFORE
-    elif content["details"].get("adjusted") == "yes":
+    elif own_detail(content, "adjusted") == "yes":
         yield _AFTER
     if result["quantity"].endswith("_repeatability"):
         yield Condition(

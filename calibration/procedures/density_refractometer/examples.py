@@ -74,7 +74,10 @@ _INPUTS = Text(
 def _example(
     material: _Material, resolution: str, readings: str, *due: str | tuple[str, str, Erratum]
 ) -> Example:
-    """`due` has a figure for each row: as printed, or as printed and recomputed with the erratum."""
+    """The specification's example for one reference material.
+
+    `due` has a figure for each row: as printed, or as printed and recomputed with the erratum.
+    """
     series = readings.split()
     point = {
         "reference": material.value,

@@ -39,7 +39,10 @@ class Thermometer(Part):
 
 
 class EmergentStem(Part):
-    """`length` is the column that stands out of the bath, in degrees of the thermometer's scale."""
+    """The readings for the correction of a column that is not at its due temperature.
+
+    `length` is the column that stands out of the bath, in degrees of the thermometer's scale.
+    """
 
     length: Annotated[Decimal, reads(STEM_LENGTH)]
     reference_temperature: Temperature

@@ -34,7 +34,9 @@ def form_page(
     confirm: bool = True,
     **context: Any,
 ) -> HttpResponse:
-    """`save` returns where to go next: an address, or an object that has one.
+    """Show a form, and hand it to a service once it is valid. The service's refusal shows in the form.
+
+    `save` returns where to go next: an address, or an object that has one.
 
     Without `confirm`, it is for `save` to say what was done.
     """

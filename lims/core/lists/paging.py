@@ -10,7 +10,10 @@ COUNTED = 8 * PAGE_SIZE
 
 
 class _Counted(Paginator):
-    """`more_than` is set where the count stopped short of the list's end."""
+    """A paginator that is given its count.
+
+    `more_than` is set where the count stopped short of the list's end.
+    """
 
     def __init__(self, found: QuerySet, count: int, more_than: int | None = None) -> None:
         super().__init__(found, PAGE_SIZE)

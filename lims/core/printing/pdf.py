@@ -96,7 +96,10 @@ def _style() -> tuple[Any, Any]:
 
 
 def drop_fonts() -> None:
-    """For a process that is ending. WeasyPrint deletes its copies of the fonts only as it drops them."""
+    """Let go of the renderer's fonts.
+
+    For a process that is ending. WeasyPrint deletes its copies of the fonts only as it drops them.
+    """
     if _style.cache_info().currsize:
         _style.cache_clear()
         gc.collect()

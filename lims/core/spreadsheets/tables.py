@@ -33,7 +33,10 @@ _SHOWN_AS_TYPED = re.compile("0|[1-9][0-9]{0,10}")
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` are read once, as the file is written. `size` is how many there are at least."""
+    """A table to export: one sheet of a workbook, or one part of a CSV file.
+
+    `rows` are read once, as the file is written. `size` is how many there are at least.
+    """
 
     title: str
     heads: Sequence[str]

@@ -73,7 +73,10 @@ class Impact(TypedDict):
 
 
 class Notified(TypedDict):
-    """`passed_over` are the runs that have no issued certificate, or no decision."""
+    """The customers who were told of a recall.
+
+    `passed_over` are the runs that have no issued certificate, or no decision.
+    """
 
     customers: list[int]
     passed_over: list[int]

@@ -28,7 +28,10 @@ KEY_SETTINGS = ("LIMS_SECRET_KEY", "LIMS_AUDIT_KEY", "LIMS_SEAL_PKCS12", "LIMS_S
 
 
 def back_up(target: Path) -> tuple[Manifest, list[str]]:
-    """Returns the manifest, and what is wrong with any stored file: the rest is still worth keeping."""
+    """Write the database, the files and the keys to a new file.
+
+    Returns the manifest, and what is wrong with any stored file: the rest is still worth keeping.
+    """
     migrations = laboratory_migrations()
     # A backup is also taken between installing a release and migrating to it.
     is_up_to_date = migrations == known_migrations()

@@ -35,7 +35,10 @@ def _series(quantity: str, *lines: str) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Sample:
-    """`standards` maps a field of the sheet to a standard's short name."""
+    """A made-up instrument, and its filled sheet.
+
+    `standards` maps a field of the sheet to a standard's short name.
+    """
 
     procedure: str
     names: tuple[str, str, str]

@@ -20,7 +20,10 @@ _BEFORE_UNIT = re.compile(r"[/(\[]")
 
 @dataclass(frozen=True)
 class Column:
-    """`labels` are its own headings, and `synonyms` are weaker ones, the likeliest first."""
+    """A column that an import knows.
+
+    `labels` are its own headings, and `synonyms` are weaker ones, the likeliest first.
+    """
 
     key: str
     labels: tuple[Text, ...]
@@ -49,7 +52,7 @@ def field_label(model: type[models.Model], name: str) -> Text:
 
 
 def of_field(model: type[models.Model], name: str, synonyms: str = "", *, required: bool = False) -> Column:
-    """`synonyms` are parted by “|”."""
+    """The column for one of a model's fields. `synonyms` are parted by “|”."""
     field = model._meta.get_field(name)
     choices = YES_OR_NO if isinstance(field, models.BooleanField) else ()
     takes_words = type(field) in {models.CharField, models.TextField}

@@ -67,7 +67,10 @@ def _counted(progress: Progress, items: Sequence[Item]) -> Iterator[Item]:
 
 
 def plan_import(actor: User, kind: str, content: bytes, progress: Progress = _unwatched) -> Plan:
-    """Raises InputError for a file that cannot be read at all."""
+    """Work out what a file would change, without changing anything.
+
+    Raises InputError for a file that cannot be read at all.
+    """
     require_role(actor, *KINDS[kind].roles)
     table = read_table(content, KINDS[kind].columns())
     writes = list(KINDS[kind].plan(actor, table.rows, partial(_counted, progress)))

@@ -77,7 +77,10 @@ def _entry_value(entry: Entry, unit: str, cell: Cell) -> str:
 
 @dataclass(eq=False, slots=True)
 class Row:
-    """`cells` are those that are filled, by column. `units` are what their headings state."""
+    """One row of a file, and what the import would make of it.
+
+    `cells` are those that are filled, by column. `units` are what their headings state.
+    """
 
     line: int
     columns: Mapping[str, Column]
@@ -109,7 +112,10 @@ class Row:
         return local(self.columns[key].labels[0])
 
     def refuse(self, cause: Text | str, key: str = "") -> None:
-        """Only a column's first cause is kept: the later ones follow from it."""
+        """Note why the row cannot be imported.
+
+        Only a column's first cause is kept: the later ones follow from it.
+        """
         words = cause if isinstance(cause, str) else local(cause)
         if key not in self.columns:
             self.causes.append(words)

@@ -25,7 +25,7 @@ _WAITING = Text(
 
 
 def upload_file(actor: User, kind: str, name: str, content: bytes) -> Import:
-    """Raises InputError for a file that is refused as it stands."""
+    """Keep a file, and have its preview made. Raises InputError for a file that is refused as it stands."""
     require_role(actor, *KINDS[kind].roles)
     check_file(content)
     own = Import.objects.visible_to(actor)
@@ -40,7 +40,10 @@ def upload_file(actor: User, kind: str, name: str, content: bytes) -> Import:
 
 
 def confirm_import(actor: User, job: Import, digest: str) -> None:
-    """`digest` is of the preview that was seen. A second click finds the import gone on, and does nothing."""
+    """Carry out an import that was previewed.
+
+    `digest` is of the preview that was seen. A second click finds the import gone on, and does nothing.
+    """
     require_role(actor, *KINDS[job.kind].roles)
     # Checked before writing as well: on SQLite, a write would wait for the first click's import.
     if job.state != State.PREVIEWED or job.counts[Action.REFUSED]:

@@ -52,7 +52,10 @@ _TWICE = Text("Two columns have this heading, and they differ.", "有两列对�
 
 @dataclass
 class Table:
-    """`notes` name whatever the file holds that is not imported."""
+    """A file's rows, under the headings that were recognised.
+
+    `notes` name whatever the file holds that is not imported.
+    """
 
     rows: list[Row]
     notes: list[str]

@@ -117,7 +117,10 @@ def _advice(rows: Sequence[Row]) -> dict[str, tuple[str, ...]]:
 
 @dataclass
 class _Wanted:
-    """`like` holds what the row says. `fitting` are the stored instruments that it may be about."""
+    """The instrument that a row describes.
+
+    `like` holds what the row says. `fitting` are the stored instruments that it may be about.
+    """
 
     row: Row
     values: dict[str, Any]

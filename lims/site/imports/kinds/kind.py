@@ -14,7 +14,9 @@ Write = tuple[Row, Callable[[], object]]
 
 @dataclass(frozen=True)
 class Kind:
-    """`plan` only reads. It notes in each row what would become of it, and gives the writes for that.
+    """One kind of thing that can be imported, such as customers.
+
+    `plan` only reads. It notes in each row what would become of it, and gives the writes for that.
 
     `columns` are all that a file may have. `template` gives the usual ones, for a procedure if that matters.
     """

@@ -1,0 +1,328 @@
+"""Frozen content, and the one place that knows its formats. docs/compatibility.md lists them.
+
+`read_content` gives any stored text in the shape of `Content`, so nothing else asks which format it has. A
+later format adds its keys here, and the reader fills them in for older texts. A stored text never changes.
+
+The parts are plain dicts, as templates, procedures and other programs take them. A name that ends in `_zh`
+is the Chinese of the product's wording; one that ends in `_en` is the English of a name from the register.
+Figures that are text are as they are printed, dates are ISO text, and floats are unrounded.
+"""
+
+import json
+from typing import Any, Literal, NotRequired, TypedDict, cast
+
+from lims.core.text import Text
+
+FORMAT = 1
+
+
+class UnknownFormat(ValueError):
+    """The text was frozen by a later release, or is not frozen content at all."""
+
+
+class Copy(TypedDict):
+    """Something from the register, as it stood at the submission."""
+
+    id: int
+
+
+class Numbered(Copy):
+    number: str
+
+
+class Named(Copy):
+    name: str
+    name_en: str
+
+
+class Addressed(Named):
+    address: str
+    address_en: str
+
+
+class Picture(Copy):
+    sha256: str
+
+
+class LaboratoryCopy(Addressed):
+    """The laboratory's profile. Outside the accredited scope, it has no accreditation number or mark."""
+
+    postcode: str
+    phone: str
+    email: str
+    public_address: str
+    accreditation_number: str
+    logo: Picture | None
+    seal: Picture | None
+    mark: Picture | None
+
+
+class InstrumentCopy(Named):
+    model: str
+    serial_number: str
+    maker: str
+    asset_number: str
+
+
+class TechnicianCopy(Copy):
+    name: str
+
+
+class ProcedureCopy(TypedDict):
+    key: str
+    version: int
+    code: str
+    title: str
+    title_zh: str
+    specification: str
+    specification_zh: str
+
+
+class SettingsCopy(TypedDict):
+    """The version of the procedure's settings, and whether every point is inside the accredited scope."""
+
+    version: int
+    in_scope: bool
+
+
+class CertificateCopy(Numbered):
+    """The certificate under which a standard was used. Only a reference material's has a lot and a value."""
+
+    issuer: str
+    accuracy: str
+    valid_from: str
+    valid_until: str
+    terms: list[dict[str, str]]
+    corrections: list[dict[str, str]]
+    lot: str
+    certified_value: str
+    temperature_coefficient: str
+
+
+class StandardCopy(Named, Numbered):
+    """A standard in one of its roles."""
+
+    model: str
+    range: str
+    unit: str
+    characteristics: dict[str, str]
+    in_service: bool
+    role: str
+    role_label: str
+    role_label_zh: str
+    certificate: CertificateCopy
+
+
+class StudyCopy(Copy):
+    subject: str
+    range_low: str
+    range_high: str
+    stated: dict[str, Any]
+
+
+class Details(TypedDict):
+    """The sheet's fields outside its grids. A procedure adds its options, which `own_detail` reads."""
+
+    received_on: str
+    calibrated_on: str
+    next_due: str
+    place: str
+    appearance: str
+    appearance_note: str
+    deviation: str
+    slips_checked: str
+    remarks: str
+
+
+class AskedConformity(TypedDict):
+    rule: str
+
+
+class MeasurementDocument(TypedDict):
+    """What `lims evaluate` takes. A procedure's own schema says what its item and readings hold."""
+
+    procedure: str
+    item: dict[str, str]
+    environment: dict[str, str]
+    readings: dict[str, Any]
+    reporting: dict[str, Any]
+    conformity: NotRequired[AskedConformity]
+    air_density: NotRequired[str]
+
+
+class Capture(TypedDict):
+    """A weighing that came from a balance, with the line that it sent. `point` counts from 0."""
+
+    quantity: str
+    point: int
+    cell: str
+    line: str
+
+
+class PrintedTerm(TypedDict):
+    u: str
+    sensitivity: str
+    contribution: str
+    dof: str
+    share: str
+
+
+class BudgetTerm(TypedDict):
+    """A row of a budget. A `dof` of None is infinite."""
+
+    source: str
+    label: str
+    label_zh: str
+    name: str
+    origin: str
+    ref: str
+    given: str
+    distribution: str
+    unit: str
+    u: float
+    sensitivity: float
+    contribution: float
+    dof: float | None
+    share: float
+    printed: PrintedTerm
+
+
+class PrintedBudget(TypedDict):
+    u_c: str
+    dof: str
+
+
+class Capability(TypedDict):
+    """The CMC at a point, and whether it is reported in place of the calculated U."""
+
+    value: str
+    applied: bool
+
+
+class Verdict(TypedDict):
+    rule: str
+    tolerance: str
+    verdict: Literal["pass", "fail"]
+
+
+class Result(TypedDict):
+    """One point's result. One with no budget, such as a repeatability, has none of the keys of U."""
+
+    quantity: str
+    nominal: str
+    unit: str
+    reported: dict[str, str]
+    working: dict[str, Any]
+    value: NotRequired[float]
+    error: NotRequired[float]
+    correction: NotRequired[float]
+    tolerance: NotRequired[str]
+    conformity: NotRequired[Verdict]
+    measurand: NotRequired[str]
+    U: NotRequired[float]
+    k: NotRequired[float]
+    u_c: NotRequired[float]
+    dof: NotRequired[float | None]
+    budget: NotRequired[list[BudgetTerm]]
+    printed: NotRequired[PrintedBudget]
+    cmc: NotRequired[Capability]
+
+
+class Finding(TypedDict):
+    code: str
+    field: str
+    message: str
+    message_zh: str
+    departure: bool
+
+
+class Difference(TypedDict):
+    label: str
+    label_zh: str
+    before: str
+    before_zh: str
+    after: str
+    after_zh: str
+
+
+class ChangedEntry(Difference):
+    key: str
+    by: str
+    at: str
+
+
+class Amends(Numbered):
+    """The certificate that an amendment replaces, and why. `to_owner` makes it out to the present owner."""
+
+    issued_on: str
+    reason: str
+    to_owner: bool
+    differences: list[Difference]
+
+
+class Content(TypedDict):
+    """All that a run's documents print, apart from its steps and its certificate's number."""
+
+    format: int
+    run: Numbered
+    specimen: bool
+    procedure: ProcedureCopy
+    laboratory: LaboratoryCopy
+    settings: SettingsCopy
+    customer: Addressed
+    instrument: InstrumentCopy
+    details: Details
+    standards: list[StandardCopy]
+    studies: list[StudyCopy]
+    document: MeasurementDocument
+    captured: list[Capture]
+    results: list[Result]
+    findings: list[Finding]
+    technicians: list[TechnicianCopy]
+    changes: list[ChangedEntry]
+    amends: NotRequired[Amends]
+
+
+def write_content(content: Content) -> str:
+    """The text that is stored, hashed and signed."""
+    return json.dumps(content, ensure_ascii=False, allow_nan=False, sort_keys=True, separators=(",", ":"))
+
+
+def read_content(text: str) -> Content:
+    """A stored text, of this format or an earlier one."""
+    content: Content = json.loads(text)
+    if (stated := content["format"]) not in range(1, FORMAT + 1):
+        raise UnknownFormat(f"This release reads frozen content up to format {FORMAT}, not {stated!r}.")
+    return content
+
+
+def difference(label: Text, before: Text, after: Text) -> Difference:
+    return {
+        "label": label.en,
+        "label_zh": label.zh,
+        "before": before.en,
+        "before_zh": before.zh,
+        "after": after.en,
+        "after_zh": after.zh,
+    }
+
+
+def own_detail(content: Content, key: str) -> str:
+    """A field that only some procedures' sheets have, such as the medium. Empty where this one has not."""
+    return str(content["details"].get(key, ""))
+
+
+def points_read(document: MeasurementDocument, quantity: str) -> list[dict[str, Any]]:
+    """The readings of each of a quantity's points, in the order of its results."""
+    readings = document["readings"].get(quantity, [])
+    return [readings] if isinstance(readings, dict) else list(readings)
+
+
+def measured(result: Result) -> float:
+    """The unrounded figure that a result's U belongs to. A procedure may give it a name of its own."""
+    return cast(float, dict(result)[result["measurand"]])
+
+
+def is_floored(result: Result) -> bool:
+    """Whether the CMC is reported in place of the calculated U."""
+    return "cmc" in result and result["cmc"]["applied"]

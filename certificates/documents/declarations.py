@@ -1,0 +1,138 @@
+"""What every certificate declares. The PDF and the DCC both take their sentences from here."""
+
+from dataclasses import dataclass, replace
+
+from calibration.frozen.content import Amends, Content
+from calibration.metrology.decision import RULES
+from lims.core.text import Text
+
+SPECIMEN = Text(
+    "This is a specimen from a demonstration, not a real certificate.", "本文件为演示样张，不是正式证书。"
+)
+_REPLACES = Text(
+    "This certificate replaces No. {number} of {issued_on}", "本证书替代 {issued_on} 发布的 {number} 号证书"
+)
+_TRACEABLE = Text(
+    "The results are traceable to national standards and the SI through the certificates {standards}, "
+    "each valid on the date of calibration.",
+    "量值经{standards}测量标准溯源至国家计量基准和国际单位制（SI），其证书在校准之日均有效。",
+)
+_ONLY_THIS_ITEM = Text(
+    "The results apply only to the item calibrated. The customer supplied it; no sampling was done.",
+    "本证书的校准结果仅对被校对象有效。被校对象由客户提供，不涉及抽样。",
+)
+_NO_PARTIAL_COPY = Text(
+    "This certificate may not be reproduced in part without the laboratory's written approval.",
+    "未经本实验室书面批准，不得部分复制本证书。",
+)
+_AGREED = Text("The next date is {given} with the customer's agreement", "建议的下次校准日期已征得客户同意")
+_INTERVAL = Text("{interval} is the customer's own choice.", "复校时间间隔由客户根据使用情况自主决定。")
+_APPROVED = Text(
+    "This certificate was approved electronically. {original}", "本证书以电子方式批准，{original}"
+)
+_EXPANDED = Text(
+    "{U} is the combined standard uncertainty times the coverage factor {k}, evaluated as in JJF 1059.1.",
+    "扩展不确定度 {U} 为合成标准不确定度与包含因子 {k} 之积，按 JJF 1059.1 评定。",
+)
+_PROBABILITY = Text(
+    "Where a probability{p} is given, {k} is Student's {t} at the effective degrees of freedom.{if_fixed}",
+    "给出包含概率{p}时，{k} 由有效自由度按 {t} 分布确定{if_fixed}。",
+)
+_RULE = Text(
+    "At the customer's request, by the ILAC G8 rule “{rule}”: a point conforms where "
+    "|error| ≤ tolerance{band}. It is decided on unrounded values, and holds only for the points listed.",
+    "应客户要求，按 ILAC G8 的“{rule}”规则判定：|示值误差| ≤ 允差{band} 时为符合。"
+    "判定依据未经修约的数值，仅适用于{table}所列各点。",
+)
+
+
+@dataclass(frozen=True)
+class Medium:
+    """The few words in which the printed page and the XML file must differ."""
+
+    # How a quantity's symbol is set.
+    symbol: str
+    standards: Text
+    table: str
+    original: Text
+    probability: Text
+    if_fixed: Text
+    # Whether the next date has a statement to itself. Otherwise, it is part of that on the interval.
+    sets_date_apart: bool
+
+
+PDF = Medium(
+    symbol="<i>{}</i>",
+    standards=Text("below", "下列"),
+    table="表中",
+    original=Text(
+        "The original PDF bears the laboratory's electronic seal.", "PDF 原件带有本实验室的电子签章。"
+    ),
+    probability=Text(" <i>p</i>", " <i>p</i> "),
+    if_fixed=Text("", ""),
+    sets_date_apart=False,
+)
+DCC = Medium(
+    symbol="{}",
+    standards=Text("of the measurement standards", "所列"),
+    table="",
+    original=Text(
+        "The original is the sealed PDF that holds this file.", "原件为附有本文件并带有电子签章的 PDF。"
+    ),
+    probability=Text("", ""),
+    if_fixed=Text(
+        " Where it is NaN, k is fixed and no probability is claimed.",
+        "；包含概率为 NaN 时，k 为约定值，不声明包含概率",
+    ),
+    sets_date_apart=True,
+)
+
+
+@dataclass(frozen=True)
+class Declarations:
+    """One certificate's sentences. For the PDF, `uncertainty`, `probability` and `rule` hold markup."""
+
+    traceability: Text
+    general: tuple[Text, ...]
+    uncertainty: Text
+    probability: Text
+    no_deviation: Text
+    rule: Text | None = None
+    next_date: Text | None = None
+    replaces: Text | None = None
+
+
+def replacing(amends: Amends) -> Text:
+    return _REPLACES.format(number=amends["number"], issued_on=amends["issued_on"])
+
+
+def as_sentence(text: Text) -> Text:
+    return Text(f"{text.en}.", f"{text.zh}。")
+
+
+def _interval(*, with_next_date: bool) -> Text:
+    if not with_next_date:
+        return _INTERVAL.format(interval="The interval until the next calibration")
+    both = {"agreed": _AGREED.format(given="printed"), "interval": _INTERVAL.format(interval="the interval")}
+    return Text("{agreed}; {interval}", "{agreed}；{interval}").format(**both)
+
+
+def declarations(content: Content, medium: Medium) -> Declarations:
+    symbols = {symbol: medium.symbol.format(symbol) for symbol in "Ukt"}
+    has_next_date = bool(content["details"]["next_due"])
+    interval = _interval(with_next_date=has_next_date and not medium.sets_date_apart)
+    declared = Declarations(
+        traceability=_TRACEABLE.format(standards=medium.standards),
+        general=(_ONLY_THIS_ITEM, _NO_PARTIAL_COPY, interval, _APPROVED.format(original=medium.original)),
+        no_deviation=Text("None.", "无。"),
+        uncertainty=_EXPANDED.format(**symbols),
+        probability=_PROBABILITY.format(p=medium.probability, if_fixed=medium.if_fixed, **symbols),
+    )
+    if asked := content["document"].get("conformity"):
+        band = f" − {symbols['U']}" if asked["rule"] == "guard_band" else ""
+        declared = replace(
+            declared, rule=_RULE.format(rule=RULES[asked["rule"]], band=band, table=medium.table)
+        )
+    if has_next_date and medium.sets_date_apart:
+        declared = replace(declared, next_date=as_sentence(_AGREED.format(given="given")))
+    return replace(declared, replaces=replacing(content["amends"])) if "amends" in content else declared
