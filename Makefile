@@ -1,25 +1,33 @@
 PYTHON ?= python3
 export PYTHON
 BIN := .venv/bin
+# JOBS=0 runs the tests in one process, as a debugger needs.
+JOBS ?= auto
+PYTEST := $(BIN)/pytest --numprocesses=$(JOBS) --dist=loadgroup
 CATALOGUE := locale/zh_Hans/LC_MESSAGES/django
 PIN := uv pip compile pyproject.toml --universal --python-version 3.11 --generate-hashes --no-annotate \
 	--custom-compile-command 'make pins' --quiet
 
-.PHONY: demo install test test-postgres test-package bench lint format messages pins system
+.PHONY: demo install quick test test-postgres test-package bench lint format messages pins system
 
 demo: install
 	@exec $(BIN)/lims demo $(ARGS)
 
 install: system .venv/installed $(CATALOGUE).mo
 
+# All but the slow tests.
+quick: install
+	@scripts/system-packages test
+	$(PYTEST) -m "not slow" $(ARGS)
+
 test: install
 	@scripts/system-packages test
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
 
 # The same tests, on a PostgreSQL and a Redis that are started for them.
 test-postgres: install
 	@scripts/system-packages servers
-	$(BIN)/python -m tests.support.servers.databases $(BIN)/pytest $(ARGS)
+	$(BIN)/python -m tests.support.servers.databases $(PYTEST) $(ARGS)
 
 # The wheel, and an install from git, each in a clean environment. It needs a package index.
 test-package: install

@@ -36,7 +36,7 @@ _NO_FONT = Text(
     "No font on the worker's machine can print {characters}.",
     "生成证书的服务器上没有可打印 {characters} 的字体。",
 )
-_ALTERED = Text("The stored content is not what was signed.", "存储的内容与签发时不一致。")
+_ALTERED = Text("The stored content is not what was signed.", "存储的内容与批准时不一致。")
 _DAMAGED = Text(
     "The laboratory's logo or seal is damaged: {detail}.", "实验室的标志或印章文件已损坏：{detail}。"
 )

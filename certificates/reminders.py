@@ -30,19 +30,19 @@ SETTLE, GAP = timedelta(minutes=10), timedelta(hours=4)
 # What falls due this much later goes into the same reminder.
 AHEAD = timedelta(days=14)
 
-_READY = Text("Calibration certificates are ready", "校准证书已签发")
-_READY_OPENING = Text("These calibration certificates have been issued:", "下列校准证书已签发：")
+_READY = Text("Calibration certificates are ready", "校准证书已发布")
+_READY_OPENING = Text("These calibration certificates have been issued:", "下列校准证书已发布：")
 _READY_LINE = Text("{number}, {name} {serial}", "{number}，{name} {serial}")
 _DOWNLOAD = Text("Download them in the customer portal:", "请登录客户门户下载：")
 _DUE = Text("Instruments are due for calibration", "器具即将到期，请安排校准")
 _DUE_OPENING = Text(
     "By the intervals on record, these instruments are due for calibration:",
-    "按登记的复校时间间隔，下列器具即将到期：",
+    "按登记的复校间隔，下列器具即将到期：",
 )
 _DUE_LINE = Text("{name} {serial}: due on {day}", "{name} {serial}：{day} 到期")
 _DUE_CLOSING = Text(
     "The interval is your choice. To change it, or to stop these reminders, please tell us.",
-    "复校时间间隔由贵单位自行决定。如需调整，或不希望再收到此类提醒，请告知本实验室。",
+    "复校间隔由贵单位自行决定。如需调整，或不希望再收到此类提醒，请告知本实验室。",
 )
 _INSTRUMENTS = Text("Your instruments are in the customer portal:", "可登录客户门户查看器具：")
 _EXPIRING = Text("Standards are about to expire", "标准器即将到期")

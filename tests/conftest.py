@@ -1,9 +1,30 @@
 import gc
+from pathlib import Path
 
 import pytest
 
 # With so much imported, the usual threshold has the collector walk it all again and again.
 gc.set_threshold(50_000)
+BROWSER_TESTS = Path(__file__).with_name("browser")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.is_relative_to(BROWSER_TESTS):
+            item.add_marker(pytest.mark.browser)
+            item.add_marker(pytest.mark.slow)
+        # Tests that share a server or a module's fixtures go to one worker, which makes those once.
+        shared = "demo" if "start_demo" in item.fixturenames else item.path.stem.removeprefix("test_")
+        item.add_marker(pytest.mark.xdist_group(shared))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """A worker cannot send a report whose log holds a stray byte, and tests of bad input log some."""
+    report = yield
+    report.sections = [(title, text.encode(errors="replace").decode()) for title, text in report.sections]
+    return report
 
 
 @pytest.fixture

@@ -34,7 +34,7 @@ _OPENING = Text(
 _LINE = Text("{number}, {name} {serial}: {outcome}", "{number}，{name} {serial}：{outcome}")
 _OUTCOMES: dict[str, Text] = {
     RecallDecision.Outcome.STANDS: Text("the result stands.", "结果仍然有效。"),
-    RecallDecision.Outcome.AMEND: Text("the certificate will be amended.", "证书将予以更正。"),
+    RecallDecision.Outcome.AMEND: Text("the certificate will be amended.", "证书将予以修改。"),
     RecallDecision.Outcome.RECALIBRATE: Text(
         "please send the instrument back to be calibrated again.", "请将器具送回重新校准。"
     ),

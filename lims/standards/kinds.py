@@ -9,8 +9,9 @@ from lims.core.text.numbers import Measure
 
 @dataclass(frozen=True)
 class StandardKind:
-    """`measure` has the unit of its figures. A material has a certified value, within that, and no range.
+    """A kind of standard, such as a balance, and what the register asks about one.
 
+    `measure` has the unit of its figures. A material has a certified value, within that, and no range.
     `characteristics` enter no budget. They are what specifications ask of such a standard.
     """
 

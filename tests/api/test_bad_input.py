@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from tests.support.api import ROOT
 
+pytestmark = pytest.mark.postgres
+
 BODIES = {
     "a NUL": ('{"name": "a\\u0000"}', 400, {"name": "invalid"}),
     "a NUL in a key": ('{"a\\u0000": 1}', 400, {"a\ufffd": "invalid"}),

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from unittest.mock import patch
 
+import pytest
 import schemathesis
 from django.db import transaction
 from drf_spectacular.drainage import GENERATOR_STATS
@@ -69,6 +70,7 @@ def _aim(case, named):
             case.body[name] = named[name]
 
 
+@pytest.mark.slow
 @patch("lims.api.views.Endpoint.check_version", lambda view, thing, sent: sent.pop("version", None))
 @patch("lims.orders.papers.print_pdf", lambda *document: blank_print())
 @patch("certificates.views.staff.print_document", lambda *document: blank_print())

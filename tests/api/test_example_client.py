@@ -12,6 +12,8 @@ from lims.accounts.tokens import create_token
 from tests.support.laboratory import PASSWORD
 from tests.support.servers.processes import PATIENCE
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 # Today's, and each release's as it was then.
 CLIENTS = [ROOT / "docs/examples/client.py", *sorted(ROOT.glob("tests/releases/*/client.py"))]

@@ -12,6 +12,8 @@ from lims.orders.models import Order
 from tests.support.api import Api
 from tests.support.laboratory import PASSWORD, at_once
 
+pytestmark = pytest.mark.postgres
+
 
 def order(lab, client, key="k-1", **more):
     return client.send("POST", "orders/", {"customer": lab.customers[0].pk} | more, Idempotency_Key=key)

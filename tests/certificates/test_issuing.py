@@ -137,7 +137,7 @@ def test_content_altered_after_signing_is_not_issued(certificate):
 def test_failures_wait_longer_each_time_up_to_a_limit_and_one_cause_is_audited_once(certificate, printer):
     printer.side_effect, now, waits = DISK_FULL, timezone.now(), []
     for _ in range(7):
-        with patch("certificates.issuing.timezone.now", return_value=now):
+        with patch("django.utils.timezone.now", return_value=now):
             work_on(certificate)
         waits.append((certificate.due_at - now).total_seconds())
         now = certificate.due_at

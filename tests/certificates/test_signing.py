@@ -14,6 +14,8 @@ from lims.audit.models import AuditEntry
 from lims.site.demo.register import authorise_for_all
 from tests.support.laboratory import MASS, PASSWORD, Lab, at_once, day
 
+pytestmark = pytest.mark.postgres
+
 
 def sign(lab, run):
     return sign_run(lab.signatory, run, run.frozen.sha256, PASSWORD)

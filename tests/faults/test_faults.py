@@ -5,11 +5,14 @@ import re
 import signal
 from datetime import UTC, datetime
 
+import pytest
 import redis
 from celery import Celery
 
 from tests.support.laboratory import PASSWORD, at_once
 from tests.support.pdfs import lacking, pages_of
+
+pytestmark = [pytest.mark.slow, pytest.mark.postgres]
 
 SIGN_AT = """
 from datetime import UTC, datetime
@@ -44,12 +47,14 @@ def test_twenty_signings_at_once_and_double_clicks_give_consecutive_numbers(site
     assert len({site.issued_once(run) for run in runs}) == 20
 
 
+@pytest.mark.exhaustive
 def test_half_past_midnight_on_new_years_day_in_shanghai_draws_the_new_years_number(site):
     (run, seen), year = site.waiting.pop(), datetime.now(UTC).year - 2
     site.shell(SIGN_AT.format(year=year, run=run, seen=seen, password=PASSWORD))
     assert lacking(pages_of(site.issued_once(run))[0], f"DEMO{year + 1}-00001", f"{year + 1}-01-01") == []
 
 
+@pytest.mark.exhaustive
 def test_the_file_store_refuses_a_write(site):
     with site.store_refusing():
         run = site.sign()
@@ -59,6 +64,7 @@ def test_the_file_store_refuses_a_write(site):
     site.issued_once(run)
 
 
+@pytest.mark.exhaustive
 def test_the_worker_is_killed_in_mid_render(site):
     with site.held_in_mid_render() as run:
         main, pool = site.worker()
@@ -68,6 +74,7 @@ def test_the_worker_is_killed_in_mid_render(site):
     site.issued_once(run)
 
 
+@pytest.mark.exhaustive
 def test_a_task_is_delivered_again_while_it_runs_and_after_it_is_done(site):
     url = site.broker.url if site.broker else f"sqla+sqlite:///{site.data / 'broker.sqlite3'}"
     # Celery prefers the environment's address to the one that it is given, unless it is given the connection.
@@ -87,6 +94,7 @@ def test_a_task_is_delivered_again_while_it_runs_and_after_it_is_done(site):
     assert site.issued_once(run) == first
 
 
+@pytest.mark.exhaustive
 def test_redis_is_down_at_signing(site, redis_server):
     redis_server.crash()
     run = site.sign()
@@ -95,6 +103,7 @@ def test_redis_is_down_at_signing(site, redis_server):
     site.issued_once(run)
 
 
+@pytest.mark.exhaustive
 def test_redis_loses_its_queue(site, redis_server):
     main, _pool = site.worker()
     with redis.Redis.from_url(redis_server.url) as broker:
@@ -111,6 +120,7 @@ def test_redis_loses_its_queue(site, redis_server):
     site.issued_once(run)
 
 
+@pytest.mark.exhaustive
 def test_the_database_restarts_under_a_render(site):
     """SQLite has no server, so there it is the whole laboratory that loses power."""
     with site.held_in_mid_render() as run:
@@ -119,6 +129,7 @@ def test_the_database_restarts_under_a_render(site):
     site.issued_once(run)
 
 
+@pytest.mark.exhaustive
 def test_the_worker_is_killed_in_mid_import(site):
     progress, (main, pool) = site.data / "imports" / "1", site.worker()
     count = "SELECT count(*) FROM customers_customer WHERE name LIKE 'Works %'"
@@ -137,6 +148,7 @@ def test_the_worker_is_killed_in_mid_import(site):
     assert site.ask(count) == [(1500,)]
 
 
+@pytest.mark.exhaustive
 def test_afterwards_the_numbers_have_no_gap_and_everything_verifies(site):
     counted = site.ask("SELECT count(*), max(sequence) FROM certificates_certificate GROUP BY year")
     assert [count for count, _last in counted] == [last for _count, last in counted]

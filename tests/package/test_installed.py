@@ -72,6 +72,7 @@ def test_the_wheel_runs_the_demo_through_to_a_chinese_pdf(wheel, install, tmp_pa
     check_demo(tmp_path)
 
 
+@pytest.mark.exhaustive
 def test_so_does_the_last_commit_with_the_newest_dependencies(install, tmp_path):
     install(f"git+{ROOT.as_uri()}")
     check_demo(tmp_path)

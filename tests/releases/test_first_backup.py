@@ -27,6 +27,8 @@ from tests.support.installations import empty_installation
 from tests.support.integrity import faults
 from tests.support.pdfs import seal_status
 
+pytestmark = [pytest.mark.slow, pytest.mark.postgres]
+
 BACKUP = Path(__file__).with_name("0.1.0.zip")
 
 

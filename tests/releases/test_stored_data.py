@@ -31,6 +31,8 @@ from tests.support.pdfs import blank_documents, lacking, text_of
 from tests.support.servers.site import Site
 from tests.support.shapes import misfits
 
+pytestmark = pytest.mark.slow
+
 FIRST_FIVE = {"pyknometer", "plasticware", "glassware", "thermometer", "density_refractometer"}
 FIRST_STATES = {"draft", "submitted", "reviewed", "signed", "issued", "cancelled", "superseded", "withdrawn"}
 WAITING = (State.DRAFT, State.SUBMITTED, State.REVIEWED, State.SIGNED)
@@ -67,7 +69,9 @@ def lost(stored, visits):
     return [loss for visit in visits for loss in lost_from_answer(visit, said[visit], now[visit])]
 
 
-@pytest.mark.parametrize("take_over", [upgrade, restore])
+@pytest.mark.parametrize(
+    "take_over", [upgrade, pytest.param(restore, marks=[pytest.mark.postgres, pytest.mark.exhaustive])]
+)
 def test_its_pages_and_api_say_what_they_said(stored, empty, take_over):
     folder, clock = empty
     take_over(stored, folder)

@@ -11,6 +11,8 @@ from tests.support.servers.processes import LOOPBACK
 from tests.support.servers.programs import program
 
 PATIENCE_MS = 60_000
+# The headless shell is Chromium without its own windows, which cost more than most tests do.
+_PROGRAMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -26,7 +28,7 @@ _FLAGS = [
 @contextmanager
 def chromium():
     named = os.environ.get("LIMS_TEST_BROWSER")
-    path = program(*([named] if named else ["chromium", "chromium-browser", "google-chrome"]))
+    path = program(*([named] if named else _PROGRAMS))
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=_FLAGS)

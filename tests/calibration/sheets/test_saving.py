@@ -12,6 +12,8 @@ from calibration.workflow import cancel_run, submit_run
 from lims.audit.models import AuditEntry
 from tests.support.laboratory import MASS, WATER, Lab, at_once
 
+pytestmark = pytest.mark.postgres
+
 ROW = "readings.temperature.2"
 
 

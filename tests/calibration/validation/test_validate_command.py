@@ -9,6 +9,8 @@ import pytest
 from lims.site.cli import main
 from tests.support.pdfs import blank_print, lacking, pages_of
 
+pytestmark = pytest.mark.slow
+
 # The command in a process of its own, on one procedure whose glass expands too much.
 DISTURBED = """
 from decimal import Decimal

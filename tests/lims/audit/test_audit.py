@@ -12,6 +12,8 @@ from lims.standards.services import save_standard_certificate
 from tests.support.browsing import visit
 from tests.support.laboratory import PASSWORD
 
+pytestmark = pytest.mark.postgres
+
 
 def history(subject):
     return [(entry.actor_name, entry.action, entry.changes) for entry in AuditEntry.objects.about(subject)]

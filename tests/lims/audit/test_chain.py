@@ -20,6 +20,8 @@ from tests.support.integrity import faults
 from tests.support.laboratory import at_once
 from tests.support.tampering import erase
 
+pytestmark = pytest.mark.postgres
+
 
 def test_what_a_seal_covers_stays_as_it_is_for_the_entries_of_earlier_releases():
     entry = AuditEntry(

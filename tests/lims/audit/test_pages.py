@@ -3,6 +3,7 @@
 import csv
 from io import StringIO
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -16,6 +17,8 @@ from lims.standards.models import IntermediateCheck
 from lims.standards.services import record_check
 from tests.support.browsing import MARKUP, Page, visit
 from tests.support.laboratory import MASS, day
+
+pytestmark = pytest.mark.postgres
 
 TRAIL = "/laboratory/audit/"
 

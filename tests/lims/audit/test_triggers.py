@@ -15,6 +15,8 @@ from lims.audit.protection import drop_triggers
 from lims.files.models import StoredFile
 from tests.support.integrity import faults
 
+pytestmark = pytest.mark.postgres
+
 
 @contextmanager
 def refused():

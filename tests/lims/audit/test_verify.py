@@ -24,6 +24,8 @@ from tests.support.laboratory import MASS, PASSWORD
 from tests.support.pdfs import blank_documents
 from tests.support.tampering import erase, tamper
 
+pytestmark = pytest.mark.postgres
+
 
 def assert_each_is_named(*cases):
     """Each case is a deed, which is undone afterwards, and words of the fault that it must cause."""

@@ -1,7 +1,10 @@
 import pytest
 from django.db import connection
 
-pytestmark = pytest.mark.skipif(connection.vendor != "postgresql", reason="Only PostgreSQL has the setting.")
+pytestmark = [
+    pytest.mark.skipif(connection.vendor != "postgresql", reason="Only PostgreSQL has the setting."),
+    pytest.mark.postgres,
+]
 
 
 @pytest.mark.django_db

@@ -16,6 +16,8 @@ from lims.core.text import Text
 from lims.mail.models import Letter
 from tests.support.laboratory import at_once
 
+pytestmark = pytest.mark.postgres
+
 LEASE = timedelta(minutes=5)
 DOWN = Text("It is down.", "无法连接。")
 

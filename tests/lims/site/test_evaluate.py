@@ -16,6 +16,8 @@ from tests.support.documents.other_procedures import (
 )
 from tests.support.documents.pyknometer import FILL, worked_example
 
+pytestmark = pytest.mark.slow
+
 LIMS = Path(sysconfig.get_path("scripts")) / "lims"
 
 

@@ -45,6 +45,7 @@ def lims(*arguments, **environment):
     return subprocess.run(command, env=kept | environment, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_djangos_deployment_check_passes_with_the_production_settings():
     production = {"LIMS_HTTPS": "1", "LIMS_ALLOWED_HOSTS": "lims.example.cn"}
     checked = lims("check", "--deploy", "--fail-level", "WARNING", **production)

@@ -4,12 +4,15 @@ import re
 from io import BytesIO
 from zipfile import ZipFile
 
+import pytest
 from django.db import transaction
 from django.urls import reverse
 
 from lims.audit.models import AuditEntry
 from tests.lims.site.test_routes import ROUTES, VISITORS, fill
 from tests.support.pdfs import blank_documents
+
+pytestmark = pytest.mark.slow
 
 _CHANGING = re.compile(rb'name="csrfmiddlewaretoken" value="\w+"')
 # Words and ids that lead to customer A's things.

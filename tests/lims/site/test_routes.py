@@ -318,6 +318,7 @@ def test_every_route_has_a_line_in_the_table():
     assert sorted(route_names(get_resolver())) == sorted(ROUTES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("visitor", VISITORS)
 @patch("lims.orders.papers.print_pdf", lambda *document: blank_print())
 @patch("certificates.views.staff.print_document", lambda *document: blank_print())

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,17 @@ def test_translations_keep_their_placeholders():
         assert set(placeholders.findall(message.string)) == set(placeholders.findall(message.id)), message.id
 
 
+def test_the_chinese_pages_and_guides_use_the_words_of_the_glossary():
+    """Each of these has another word there, which a newcomer would take for another thing."""
+    others = (
+        "批量签发 已签发 签发所选 证书更正 修改记录 退还 委托样品 送样 复校时间间隔 "
+        "自校 审计记录 记录表 重设 系统管理员 发证机构 溯源机构 客户申请"
+    ).split()
+    texts = [message.string for message in messages(ROOT)]
+    texts += [(ROOT / page).read_text(encoding="utf-8") for page in ("README.zh.md", "docs/guide.zh.md")]
+    assert [word for word in others if any(word in text for text in texts)] == []
+
+
 def test_the_migrations_match_the_models(db, capsys):
     call_command("makemigrations", "--check", "--dry-run")
     assert "No changes detected" in capsys.readouterr().out
@@ -50,6 +62,25 @@ def test_the_links_of_the_docs_lead_somewhere():
     links = [(page, link) for page in pages for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
     assert links
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_no_folder_has_more_than_twenty_modules_or_templates():
+    """Past that, its listing no longer reads as its table of contents."""
+    tops = ("lims", "calibration", "certificates", "templates", "static", "tests", "benchmarks")
+    files = (
+        path for top in tops for path in (ROOT / top).rglob("*") if path.suffix in {".py", ".html", ".js"}
+    )
+    counts = Counter(
+        path.parent for path in files if path.stem != "__init__" and "migrations" not in path.parts
+    )
+    assert len(counts) > 80
+    assert {folder: count for folder, count in counts.items() if count > 20} == {}
+
+
+def test_a_docstring_says_what_a_thing_is_before_it_remarks_on_an_argument():
+    sources = [path for top in ("lims", "calibration", "certificates") for path in (ROOT / top).rglob("*.py")]
+    opening = re.compile(r':\n +"""`\w+`')
+    assert [path for path in sources if opening.search(path.read_text(encoding="utf-8"))] == []
 
 
 def test_every_setting_is_documented():

@@ -15,7 +15,7 @@ from lims.site.imports.rows import DISAGREES, Row
 
 _TYPED = Text(
     "The draft already has “{old}” here, and the file has “{new}”. Correct it on the sheet, or in the file.",
-    "草稿中此处已录入“{old}”，而文件中为“{new}”。请在记录表或文件中更正。",
+    "草稿中此处已录入“{old}”，而文件中为“{new}”。请在记录或文件中更正。",
 )
 _REPEATED = Text(
     "An earlier row has this point. If it was measured again, name the instrument in this row too.",

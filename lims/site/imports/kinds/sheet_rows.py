@@ -17,7 +17,7 @@ from lims.standards.models import Standard
 NOMINAL = "nominal"
 _NO_PLACE = Text(
     "This instrument's sheet has no such field, or not with these options.",
-    "该器具的记录表（在所选选项下）没有此项。",
+    "该器具的记录（在所选选项下）没有此项。",
 )
 _NO_STANDARD = Text(
     "There is no standard “{number}” of the kind needed here.", "没有编号为“{number}”的此类标准器。"

@@ -21,6 +21,8 @@ from lims.orders.services import save_order
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.postgres
+
 on_postgresql = pytest.mark.skipif(connection.vendor != "postgresql", reason="Only PostgreSQL has the index.")
 LONG_LISTS = {
     CustomerSearch: Customer,

@@ -35,7 +35,12 @@ from tests.support.pdfs import blank_documents
 from tests.support.servers.site import LIMS
 from tests.support.servers.webhooks import Receiver, is_genuine
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [
+    pytest.mark.django_db(transaction=True),
+    pytest.mark.slow,
+    pytest.mark.postgres,
+    pytest.mark.exhaustive,
+]
 
 
 def lims(*arguments):

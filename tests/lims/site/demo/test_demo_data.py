@@ -13,6 +13,8 @@ from tests.support.laboratory import PASSWORD
 from tests.support.pdfs import blank_documents
 from tests.support.snapshots import Snapshot
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def snapshots():

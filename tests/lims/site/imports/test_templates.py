@@ -91,6 +91,7 @@ def importer(lab, kind):
     return lab.manager if kind == "standards" else lab.technician
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["zh-hans", "en"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_template_gives_the_same_data_however_it_is_saved(lab, kind, language):

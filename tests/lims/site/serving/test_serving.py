@@ -13,7 +13,11 @@ import pytest
 from tests.support.servers.processes import LOOPBACK, free_port, wait_for
 from tests.support.servers.site import new_site
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Processes are found through /proc.")
+pytestmark = [
+    pytest.mark.skipif(sys.platform != "linux", reason="Processes are found through /proc."),
+    pytest.mark.slow,
+    pytest.mark.exhaustive,
+]
 
 PARTS = ("gunicorn", "worker", "beat")
 SHOW_KEY = "from django.conf import settings; print(settings.SECRET_KEY)"
