@@ -43,28 +43,13 @@ def test_translations_keep_their_placeholders():
 
 def test_the_chinese_pages_and_guides_use_the_words_of_the_glossary():
     """Each of these has another word there, which a newcomer would take for another thing."""
-    others = [
-        "批量签发",
-        "已签发",
-        "签发所选",
-        "证书更正",
-        "修改记录",
-        "退还",
-        "委托样品",
-        "送样",
-        "复校时间间隔",
-        "自校",
-        "审计记录",
-        "记录表",
-        "重设",
-        "系统管理员",
-        "发证机构",
-        "溯源机构",
-        "客户申请",
-    ]
+    others = (
+        "批量签发 已签发 签发所选 证书更正 修改记录 退还 委托样品 送样 复校时间间隔 "
+        "自校 审计记录 记录表 重设 系统管理员 发证机构 溯源机构 客户申请"
+    )
     texts = [message.string for message in messages(ROOT)]
     texts += [(ROOT / page).read_text(encoding="utf-8") for page in ("README.zh.md", "docs/guide.zh.md")]
-    assert [word for word in others if any(word in text for text in texts)] == []
+    assert [word for word in others.split() if any(word in text for text in texts)] == []
 
 
 def test_the_migrations_match_the_models(db, capsys):
