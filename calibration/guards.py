@@ -17,6 +17,8 @@ from lims.laboratory.pictures import DamagedPicture, frozen_pictures
 from lims.standards.models import Standard
 
 Guard = Callable[[User, Run], Iterator[str]]
+# Rules on signing that need what only `certificates` knows. That app adds them as it starts.
+FURTHER_SIGNING_GUARDS: list[Guard] = []
 
 
 def laboratory_is_named(actor: User, run: Run) -> Iterator[str]:
@@ -122,3 +124,8 @@ def can_be_printed(actor: User, run: Run) -> Iterator[str]:
                 "Replace it, or have a font that holds it installed on the server."
             )
             yield message % {"part": part, "characters": name_characters(characters)}
+
+
+def meets_further_signing_guards(actor: User, run: Run) -> Iterator[str]:
+    for guard in FURTHER_SIGNING_GUARDS:
+        yield from guard(actor, run)

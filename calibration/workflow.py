@@ -55,7 +55,12 @@ _HANDED_IN = (
     guards.can_be_printed,
 )
 _REVIEWED = (guards.is_authorised_as(Role.REVIEWER), *_CHECKED)
-_SIGNED = (guards.is_authorised_as(Role.SIGNATORY), *_CHECKED, guards.did_not_review)
+_SIGNED = (
+    guards.is_authorised_as(Role.SIGNATORY),
+    *_CHECKED,
+    guards.did_not_review,
+    guards.meets_further_signing_guards,
+)
 TRANSITIONS = (
     Transition(Action.SUBMIT, State.DRAFT, State.SUBMITTED, Role.TECHNICIAN, _HANDED_IN),
     Transition(Action.CANCEL, State.DRAFT, State.CANCELLED, Role.TECHNICIAN),

@@ -31,6 +31,7 @@ class Finding(TypedDict):
     message: str
     message_zh: str
     departure: bool
+    omission: NotRequired[bool]
 
 
 class Evaluated(TypedDict):

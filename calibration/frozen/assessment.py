@@ -6,7 +6,7 @@ from typing import Any
 
 from calibration.frozen.content import Content, Result
 from calibration.metrology.rounding import as_decimal, to_digits
-from calibration.procedures import procedures
+from calibration.procedures import frozen_procedure
 from calibration.procedures.procedure import Quantity
 from lims.core.text import Text
 from lims.core.text.numbers import plain
@@ -47,7 +47,7 @@ class Requirement:
 
 
 def assessment_context(content: Content) -> dict[str, Any]:
-    procedure = procedures()[content["procedure"]["key"]]
+    procedure = frozen_procedure(content)
     quantities = {quantity.key: quantity for quantity in procedure.quantities}
     requirements = [
         Requirement(quantities[result["quantity"]], result)

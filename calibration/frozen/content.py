@@ -11,9 +11,12 @@ Figures that are text are as they are printed, dates are ISO text, and floats ar
 import json
 from typing import Any, Literal, NotRequired, TypedDict, cast
 
+from calibration.frozen.places import place_of
 from lims.core.text import Text
 
-FORMAT = 1
+FORMAT = 2
+# The edition of the sentences that the documents print. A run is always printed in its own.
+WORDING = 2
 
 
 class UnknownFormat(ValueError):
@@ -69,6 +72,8 @@ class TechnicianCopy(Copy):
 
 
 class ProcedureCopy(TypedDict):
+    """The procedure and its version. Its work `follows` the specification, or only `refers` to it."""
+
     key: str
     version: int
     code: str
@@ -76,6 +81,7 @@ class ProcedureCopy(TypedDict):
     title_zh: str
     specification: str
     specification_zh: str
+    basis: Literal["follows", "refers"]
 
 
 class SettingsCopy(TypedDict):
@@ -132,6 +138,14 @@ class Details(TypedDict):
     deviation: str
     slips_checked: str
     remarks: str
+
+
+class Place(TypedDict):
+    """The place of calibration, as it is printed."""
+
+    address: str
+    address_en: str
+    is_laboratory: bool
 
 
 class AskedConformity(TypedDict):
@@ -217,6 +231,8 @@ class Result(TypedDict):
     error: NotRequired[float]
     correction: NotRequired[float]
     tolerance: NotRequired[str]
+    tolerance_source: NotRequired[str]
+    tolerance_source_zh: NotRequired[str]
     conformity: NotRequired[Verdict]
     measurand: NotRequired[str]
     U: NotRequired[float]
@@ -229,11 +245,14 @@ class Result(TypedDict):
 
 
 class Finding(TypedDict):
+    """What a run points out. The certificate prints a `departure`, and an `omission` beside those."""
+
     code: str
     field: str
     message: str
     message_zh: str
     departure: bool
+    omission: NotRequired[bool]
 
 
 class Difference(TypedDict):
@@ -261,9 +280,13 @@ class Amends(Numbered):
 
 
 class Content(TypedDict):
-    """All that a run's documents print, apart from its steps and its certificate's number."""
+    """All that a run's documents print, apart from its steps and its certificate's number.
+
+    `technicians` are those who took the readings, and `entered_on` the days on which they were typed in.
+    """
 
     format: int
+    wording: int
     run: Numbered
     specimen: bool
     procedure: ProcedureCopy
@@ -272,6 +295,8 @@ class Content(TypedDict):
     customer: Addressed
     instrument: InstrumentCopy
     details: Details
+    place: Place
+    entered_on: list[str]
     standards: list[StandardCopy]
     studies: list[StudyCopy]
     document: MeasurementDocument
@@ -293,7 +318,16 @@ def read_content(text: str) -> Content:
     content: Content = json.loads(text)
     if (stated := content["format"]) not in range(1, FORMAT + 1):
         raise UnknownFormat(f"This release reads frozen content up to format {FORMAT}, not {stated!r}.")
+    if stated == 1:
+        _add_format_2(content)
     return content
+
+
+def _add_format_2(content: Content) -> None:
+    """The keys that format 2 added, with the values that print what format 1 printed."""
+    content["wording"], content["entered_on"] = 1, []
+    content["procedure"]["basis"] = "follows"
+    content["place"] = place_of(content["details"]["place"], content["laboratory"])
 
 
 def difference(label: Text, before: Text, after: Text) -> Difference:

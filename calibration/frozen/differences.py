@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from calibration.frozen.content import Content, Difference, StandardCopy, difference
-from calibration.procedures import procedures
+from calibration.procedures import frozen_procedure
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS
 from lims.core.text import Text
 from lims.core.text.entries import Entry
@@ -75,7 +75,7 @@ def _copied(content: Content) -> Iterator[tuple[str, Statement]]:
 
 
 def _entered(content: Content) -> Iterator[tuple[str, Statement]]:
-    procedure, document = procedures()[content["procedure"]["key"]], content["document"]
+    procedure, document = frozen_procedure(content), content["document"]
 
     def stated(key: str, entry: Entry, value: str | None) -> tuple[str, Statement]:
         return key, (entry.label, entry.show(value) if value else _NONE)
@@ -105,7 +105,7 @@ def _standards(content: Content) -> Text:
 
 
 def _results(content: Content) -> Iterator[tuple[str, Statement]]:
-    titles = {q.key: q.title for q in procedures()[content["procedure"]["key"]].quantities}
+    titles = {q.key: q.title for q in frozen_procedure(content).quantities}
     seen: Counter[str] = Counter()
     for result in content["results"]:
         unit = result["unit"]

@@ -7,7 +7,7 @@ from typing import Any, TypedDict
 from calibration.frozen.content import Content, Finding, Result, StandardCopy, is_floored, points_read
 from calibration.metrology.decision import RULES
 from calibration.models import Action, Step, Submission
-from calibration.procedures import procedures
+from calibration.procedures import frozen_procedure
 from calibration.sheets.layout import APPEARANCES
 from lims.core.text import Text
 from lims.core.text.entries import Entry
@@ -92,7 +92,7 @@ def _each_once(used: list[StandardCopy]) -> list[UsedStandard]:
 
 def _points(content: Content) -> dict[str, Points]:
     points = {}
-    for quantity in procedures()[content["procedure"]["key"]].quantities:
+    for quantity in frozen_procedure(content).quantities:
         results = [result for result in content["results"] if result["quantity"] == quantity.key]
         pairs = zip(points_read(content["document"], quantity.key), results, strict=True)
         listed: list[Point] = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
@@ -110,7 +110,7 @@ def _described(entries: tuple[Entry, ...], values: dict[str, str]) -> dict[str, 
 
 
 def content_context(content: Content) -> ContentContext:
-    procedure, document = procedures()[content["procedure"]["key"]], content["document"]
+    procedure, document = frozen_procedure(content), content["document"]
     room = {f"environment.{key}": value for key, value in document["environment"].items()}
     return {
         "frozen": content,

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from calibration.frozen.content import (
     FORMAT,
+    WORDING,
     Addressed,
     Capture,
     CertificateCopy,
@@ -29,9 +30,11 @@ from calibration.frozen.content import (
     write_content,
 )
 from calibration.frozen.differences import differences
+from calibration.frozen.places import place_of
 from calibration.models import RepeatabilityStudy, Run, StandardUse, Submission
 from calibration.procedures.evaluation import evaluate
 from calibration.procedures.procedure import Procedure
+from calibration.sheets.calibrators import calibrators, days_entered
 from calibration.sheets.chosen_standards import Chosen
 from calibration.sheets.history import changed_entries
 from calibration.sheets.sheet import Sheet
@@ -88,6 +91,7 @@ def _procedure(procedure: Procedure) -> ProcedureCopy:
         "title_zh": procedure.title.zh,
         "specification": procedure.specification.en,
         "specification_zh": procedure.specification.zh,
+        "basis": "refers" if procedure.borrows else "follows",
     }
 
 
@@ -154,25 +158,30 @@ def content_of(sheet: Sheet) -> Content:
     run, laboratory, document = sheet.run, Laboratory.current(), sheet.document
     results: list[Result] = evaluate(document)["results"]
     budgeted = [result for result in results if "budget" in result]
+    place, settings = place_of(sheet.values.get("place", ""), _addressed(laboratory)), sheet.register.settings
     in_scope = bool(budgeted) and all("cmc" in result for result in budgeted)
+    in_scope &= place["is_laboratory"] or settings.covers_site
     details = {key: sheet.values.get(key, "") for key in sheet.layout.details if "." not in key}
     content: Content = {
         "format": FORMAT,
+        "wording": WORDING,
         "run": {"id": run.pk, "number": run.number},
         "specimen": laboratory.is_demo,
         "procedure": _procedure(sheet.procedure),
         "laboratory": _laboratory(laboratory, is_accredited=in_scope),
-        "settings": {"version": sheet.register.settings.version, "in_scope": in_scope},
+        "settings": {"version": settings.version, "in_scope": in_scope},
         "customer": _addressed(run.instrument.customer),
         "instrument": instrument_copy(run.instrument),
         "details": cast(Details, details),
+        "place": place,
+        "entered_on": [day.isoformat() for day in days_entered(run)],
         "standards": [standard_copy(sheet.register.chosen[key]) for key in sheet.choices],
         "studies": [study_copy(study) for study in sheet.register.studies_used.values()],
         "document": cast(MeasurementDocument, document),
         "captured": list(_captured(sheet)),
         "results": results,
         "findings": [finding.as_json() for finding in sheet.findings],
-        "technicians": [{"id": each.pk, "name": each.name} for each in run.technicians.order_by("pk")],
+        "technicians": [{"id": each.pk, "name": each.name} for each in calibrators(run)],
         "changes": list(map(_printable, changed_entries(run))),
     }
     return _as_amendment(content, sheet, run.amends) if run.amends else content

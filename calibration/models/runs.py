@@ -40,6 +40,7 @@ class Action(models.TextChoices):
     CANCEL = "cancel", pgettext_lazy("step", "Cancelled")
     SUPERSEDE = "supersede", pgettext_lazy("step", "Superseded")
     WITHDRAW = "withdraw", pgettext_lazy("step", "Withdrawn")
+    TAKE_UP = "take_up", pgettext_lazy("step", "Corrections taken up")
 
 
 class RunQuerySet(CustomerData["Run"]):
@@ -64,6 +65,8 @@ class Run(models.Model):
     entries = models.JSONField(default=dict)
     # For each weighing that still stands as a balance sent it: its key → the balance's line.
     captured = models.JSONField(default=dict)
+    # What its order asked for when the sheet last took that up. None for a run that release 0.1.0 started.
+    wishes = models.JSONField(null=True)
     version = models.PositiveIntegerField(default=0)
     # A copy of that entry, for lists to filter by.
     calibrated_on = models.DateField(null=True, db_index=True)

@@ -34,6 +34,7 @@ class ProcedureSettings(models.Model):
     # Each by quantity: rows as calibration/settings_rows.py reads them.
     terms = models.JSONField(default=dict, blank=True)
     scope = models.JSONField(default=dict, blank=True)
+    covers_site = models.BooleanField(_("The scope covers work at the customer's site"), default=False)
     constants = models.JSONField(default=dict, blank=True)
     reason = models.CharField(_("reason for the change"), max_length=200)
     saved_by = models.ForeignKey(User, models.PROTECT, related_name="+")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from calibration.frozen.content import Result
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from calibration.procedures.document import Document, DocumentError, Fault, join, validate
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Procedure, Quantity
@@ -20,8 +20,8 @@ class EvaluatedPoint:
     findings: list[Finding]
 
 
-def read_document(data: object) -> tuple[Procedure, Document]:
-    procedure = _procedure_of(data)
+def read_document(data: object, version: int | None = None) -> tuple[Procedure, Document]:
+    procedure = procedure_at(_procedure_of(data).key, version)
     document = validate(procedure.document, data)
     if faults := list(_misplaced_sources(procedure, document)):
         raise DocumentError(*faults)
@@ -35,9 +35,12 @@ def points_of(procedure: Procedure, document: Document) -> Iterator[tuple[str, Q
             yield join("readings", quantity.key, "" if quantity.is_single else index), quantity, point
 
 
-def evaluate(data: object) -> dict[str, Any]:
-    """Evaluate a measurement document. Raises DocumentError, which names each bad field."""
-    procedure, document = read_document(data)
+def evaluate(data: object, version: int | None = None) -> dict[str, Any]:
+    """Evaluate a measurement document, by today's version of its procedure or an earlier one.
+
+    Raises DocumentError, which names each bad field.
+    """
+    procedure, document = read_document(data, version)
     results, findings = [], list(procedure.room.findings(document.environment))
     for path, quantity, point in points_of(procedure, document):
         try:

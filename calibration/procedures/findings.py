@@ -13,24 +13,31 @@ from lims.core.text.numbers import plain, span, within
 
 @dataclass(frozen=True)
 class Finding:
-    """A departure from the specification needs a stated deviation; any other finding is advice."""
+    """Something that a run points out, which is advice unless it is a departure or an omission.
+
+    The certificate prints both of those. Only a departure needs a stated deviation.
+    """
 
     code: str
     text: Text
     field: str = ""
     departure: bool = False
+    omission: bool = False
 
     def under(self, path: str) -> "Finding":
         return replace(self, field=join(path, self.field))
 
     def as_json(self) -> content.Finding:
-        return {
+        found: content.Finding = {
             "code": self.code,
             "message": self.text.en,
             "message_zh": self.text.zh,
             "field": self.field,
             "departure": self.departure,
         }
+        if self.omission:
+            found["omission"] = True
+        return found
 
 
 @dataclass(frozen=True)

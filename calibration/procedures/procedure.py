@@ -143,6 +143,8 @@ class Procedure:
     needs: tuple[str, ...] = ()
     # The quantities that the options let be read once at a point, which then needs a repeatability study.
     read_once: tuple[str, ...] = ()
+    # Whether the work only borrows from its specification (参照), and does not follow all of it (依据).
+    borrows: bool = False
 
     @property
     def budgeted(self) -> list[Quantity]:

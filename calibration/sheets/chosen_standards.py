@@ -9,6 +9,7 @@ from typing import Any
 
 from calibration.frozen.content import Content
 from calibration.models import ProcedureSettings, RepeatabilityStudy
+from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Role
 from calibration.sheets.fitness import OUT_OF_RANGE, about, falls_short, unfit
 from calibration.sheets.layout import Layout
@@ -63,6 +64,8 @@ class RegisterOnDay:
         self.served = {used["id"] for used in original["standards"]} if original and is_same_work else set()
         self.chosen: dict[str, Chosen] = {}
         self.problems: dict[str, Text] = {}
+        # What it has to say of the figures that it gave.
+        self.findings: list[Finding] = []
         self.refusals = 0
         # By role, whether or not a standard is chosen for it yet.
         self.used_at: dict[str, list[Decimal]] = {}

@@ -232,6 +232,7 @@ class Sheet:
             self.errors.setdefault(key if self.layout.entry(key) else row or key, InputError(fault.text))
 
     def _check_standards(self) -> None:
+        self.findings += dict.fromkeys(self.register.findings)
         for key in self.choices:
             if not self._typed(key):
                 self.missing[key] = REQUIRED

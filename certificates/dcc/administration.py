@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from calibration.frozen.content import Addressed, Content, Details
 from calibration.frozen.display import FrozenContext
-from calibration.procedures import procedures
+from calibration.procedures import frozen_procedure
 from certificates.dcc.elements import (
     Element,
     bilingual,
@@ -61,7 +61,7 @@ def _core_data(certificate: Certificate, details: Details) -> Element:
 
 def _item(content: Content) -> Element:
     instrument, data = content["instrument"], content["document"]["item"]
-    entries = procedures()[content["procedure"]["key"]].item_entries
+    entries = frozen_procedure(content).item_entries
     serial = instrument["serial_number"].strip() or "/"
     return dcc(
         "item",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from calibration.frozen.content import Content, ProcedureCopy, StandardCopy
 from calibration.frozen.display import FrozenContext, Points
-from calibration.procedures import procedures
+from calibration.procedures import frozen_procedure
 from certificates.dcc.elements import (
     Element,
     bilingual,
@@ -74,7 +74,7 @@ def _standard(standard: StandardCopy) -> Element:
 def _environment(content: Content) -> Iterator[Element]:
     room = content["document"]["environment"]
     figures = [(name, quantity(name, room[key], unit, ref_type)) for key, name, unit, ref_type in _ROOM]
-    for entry in procedures()[content["procedure"]["key"]].entries:
+    for entry in frozen_procedure(content).entries:
         part, _dot, key = entry.key.partition(".")
         if part == "environment" and key in room:
             figures.append((entry.label, entered(entry, room[key])))

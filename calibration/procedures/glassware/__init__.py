@@ -47,4 +47,5 @@ PROCEDURE = Procedure(
     entries=weighing.ENTRIES,
     first_entries=weighing.FIRST_ENTRIES,
     usual_coverage="p=0.95",
+    borrows=True,
 )

@@ -30,4 +30,5 @@ PROCEDURE = Procedure(
     constants=form.CONSTANTS,
     defaults={"reading": TENTH_OF_A_DIVISION, "emergent_stem": calculation.STEM_TEMPERATURE},
     usual_coverage="p=0.95",
+    borrows=True,
 )
