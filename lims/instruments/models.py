@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Self
 
@@ -86,8 +86,12 @@ class Instrument(Registered):
         self.item = item
 
     def due_after(self, calibrated_on: date) -> date:
-        """The last day of the interval that starts on a day."""
-        return calibrated_on + relativedelta(months=self.interval_months, days=-1)
+        """The last day of the interval that starts on a day.
+
+        That is the day before the same day number, or the month's last day where it has no such number.
+        """
+        later = calibrated_on + relativedelta(months=self.interval_months)
+        return later - timedelta(days=1) if later.day == calibrated_on.day else later
 
     def _describe(self) -> None:
         """Fill in what the item's data already says, where nobody has typed anything else."""

@@ -1,5 +1,6 @@
 """When an instrument is due, and the pages that say so."""
 
+from calendar import monthrange
 from datetime import date, timedelta
 from importlib import import_module
 
@@ -7,6 +8,8 @@ import pytest
 from django.apps import apps
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from calibration.models import Run
 from certificates.due import _latest_start, due_by, due_on, note_last_calibration
@@ -33,6 +36,42 @@ def due_then(when):
     return list(due_by(Instrument.objects.all(), when))
 
 
+@pytest.mark.parametrize(
+    ("start", "months", "end"),
+    [
+        ("2026-08-31", 6, "2027-02-28"),
+        ("2027-08-31", 6, "2028-02-29"),
+        ("2027-08-29", 6, "2028-02-28"),
+        ("2026-08-28", 6, "2027-02-27"),
+        ("2026-03-31", 1, "2026-04-30"),
+        ("2026-04-30", 1, "2026-05-29"),
+        ("2028-02-29", 12, "2029-02-28"),
+        ("2026-03-01", 12, "2027-02-28"),
+        ("2026-01-01", 12, "2026-12-31"),
+    ],
+)
+def test_an_interval_ends_the_day_before_the_same_number_or_with_the_month(start, months, end):
+    assert str(Instrument(interval_months=months).due_after(date.fromisoformat(start))) == end
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=300)
+@given(
+    st.integers(2000, 2100),
+    st.integers(1, 12),
+    st.sampled_from([1, 2, 15, 28, 29, 30, 31]),
+    st.integers(1, 240),
+)
+def test_any_interval_ends_as_a_walk_through_the_calendar_does(year, month, number, months):
+    start = date(year, month, min(number, monthrange(year, month)[1]))
+    years, index = divmod(month - 1 + months, 12)
+    # The same day number in a later month, whether or not the calendar has it.
+    anniversary, end = (year + years, index + 1, start.day), start + timedelta(28 * months - 1)
+    while (end + timedelta(1)).timetuple()[:3] < anniversary:
+        end += timedelta(1)
+    assert Instrument(interval_months=months).due_after(start) == end
+    assert _latest_start(months, end - timedelta(1)) < start <= _latest_start(months, end)
+
+
 @pytest.mark.parametrize("months", [1, 6, 12, 13])
 def test_the_filters_bound_agrees_with_the_instrument_on_every_day_of_four_years(months):
     instrument = Instrument(interval_months=months)
@@ -42,9 +81,9 @@ def test_the_filters_bound_agrees_with_the_instrument_on_every_day_of_four_years
 
 
 def test_each_interval_is_filtered_to_the_day_at_the_end_of_a_month(lab):
-    monthly, yearly = calibrated_on(lab, date(2025, 1, 31), 1), calibrated_on(lab, date(2024, 3, 1))
-    assert (due_on(monthly), due_on(yearly)) == (date(2025, 2, 27), date(2025, 2, 28))
-    assert [due_then(date(2025, 2, n)) for n in (26, 27, 28)] == [[], [monthly], [yearly, monthly]]
+    monthly, yearly = calibrated_on(lab, date(2025, 1, 31), 1), calibrated_on(lab, date(2024, 2, 28))
+    assert (due_on(monthly), due_on(yearly)) == (date(2025, 2, 28), date(2025, 2, 27))
+    assert [due_then(date(2025, 2, n)) for n in (26, 27, 28)] == [[], [yearly], [yearly, monthly]]
 
 
 def test_only_an_issued_certificate_of_the_present_owner_makes_a_due_date(lab):
