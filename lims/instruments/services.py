@@ -6,14 +6,18 @@ from lims.accounts.access import INTAKE, require_login_of, require_role
 from lims.accounts.models import User
 from lims.audit.services import save_audited
 from lims.instruments.models import Instrument
+from lims.instruments.owners import leave_behind
 
 
 def save_instrument(actor: User, instrument: Instrument) -> Instrument:
+    """Add or change an instrument. A new owner takes over neither the old one's number nor their interval."""
     require_role(actor, *INTAKE)
-    if Instrument.objects.filter(pk=instrument.pk).exclude(procedure=instrument.procedure).exists():
-        raise ValidationError(
-            {"procedure": _("An instrument keeps its procedure. Add a new instrument instead.")}
-        )
+    if stored := Instrument.objects.filter(pk=instrument.pk).first():
+        if stored.procedure != instrument.procedure:
+            raise ValidationError(
+                {"procedure": _("An instrument keeps its procedure. Add a new instrument instead.")}
+            )
+        leave_behind(stored, instrument)
     return save_audited(actor, instrument)
 
 

@@ -1,3 +1,6 @@
+from copy import copy
+
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -10,6 +13,7 @@ from lims.core.text.language import local
 from lims.instruments.forms import InstrumentForm
 from lims.instruments.kinds import KINDS, kind_choices
 from lims.instruments.models import Instrument
+from lims.instruments.owners import after_a_change_of_owner
 from lims.instruments.services import save_instrument
 
 
@@ -49,11 +53,14 @@ def edit_instrument(request: Request, pk: int) -> HttpResponse:
 
 
 def _form(request: Request, edited: Instrument, title: str, back: str, then: str = "") -> HttpResponse:
+    before = copy(edited)
     initial = {} if edited.customer_id else {"customer": request.GET.get("customer")}
     form = InstrumentForm(instance=edited, user=request.user, initial=initial, **posted(request))
 
     def save(form: InstrumentForm) -> str:
         saved = save_instrument(request.user, edited)
+        for note in after_a_change_of_owner(before, saved) if before.pk else ():
+            messages.warning(request, note)
         return then or saved.get_absolute_url()
 
     return form_page(request, form, save, title=title, back=back)

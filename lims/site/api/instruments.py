@@ -96,6 +96,7 @@ class InstrumentViewSet(Resource):
 
     @operation("Change an instrument", InstrumentSerializer, InstrumentChange, roles=INTAKE)
     def partial_update(self, request: Any, pk: int) -> Response:
+        """With a new `customer`, `asset_number` and `interval_months` are reset unless they change too."""
         with self.changing() as (instrument, sent):
             return self.answer(self._save(instrument, sent))
 

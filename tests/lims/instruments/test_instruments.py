@@ -1,8 +1,10 @@
 import pytest
 from django.core.exceptions import ValidationError
 
+from lims.audit.models import AuditEntry
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
+from tests.support.api import Api
 from tests.support.browsing import REQUIRED, visit
 
 NEW = {"serial_number": "A-01", "item.nominal": "100", "item.division": "0.2"}
@@ -145,3 +147,46 @@ def test_editing_from_a_sheet_returns_to_it_and_never_to_another_site(lab):
     assert form.submit({"maker": "天玻"}).path == run.get_absolute_url()
     form = visit(lab, lab.technician, f"/instruments/{run.instrument_id}/edit/?next=//elsewhere.invalid/")
     assert form.submit({"maker": "京玻"}).path == run.instrument.get_absolute_url()
+
+
+@pytest.fixture
+def owned(lab):
+    item = {"nominal": "100", "division": "0.2", "tolerance": "2"}
+    return lab.edit(lab.instrument(), asset_number="ZC-7", interval_months=6, item=item)
+
+
+def test_a_new_owner_gets_neither_the_old_owners_number_nor_their_interval(lab, owned):
+    form = visit(lab, lab.technician, owned.get_absolute_url()).follow("Edit")
+    page = form.save(customer=lab.customers[1].pk)
+    said = page.response.content.decode()
+    assert "The former owner&#x27;s own number, ZC-7, was removed." in said
+    assert "The former owner chose an interval of 6 months. It is now 12" in said
+    assert "Volume tolerance is still ±2 mL." in said
+    assert AuditEntry.objects.about(owned).last().changes == {
+        "customer": [lab.customers[0].pk, lab.customers[1].pk],
+        "asset_number": ["ZC-7", ""],
+        "interval_months": [6, 12],
+    }
+    frozen = lab.submitted(instrument=Instrument.objects.get()).frozen
+    assert "ZC-7" not in frozen.text
+
+
+@pytest.mark.parametrize(
+    ("sent", "kept"),
+    [
+        ({}, ("", 12)),
+        ({"asset_number": " ＺＣ－７", "interval_months": 6}, ("", 12)),
+        ({"asset_number": "B-1", "interval_months": 24}, ("B-1", 24)),
+    ],
+)
+def test_only_what_is_given_anew_passes_to_a_new_owner(lab, owned, sent, kept):
+    api = Api(lab.api(lab.technician))
+    shown = api.patch(f"instruments/{owned.pk}/", customer=lab.customers[1].pk, **sent)
+    assert (shown["asset_number"], shown["interval_months"]) == kept
+
+
+def test_an_owner_who_stays_keeps_their_number_and_interval(lab, owned):
+    page = visit(lab, lab.technician, owned.get_absolute_url()).follow("Edit").save(maker="天玻")
+    owned.refresh_from_db()
+    assert (owned.asset_number, owned.interval_months) == ("ZC-7", 6)
+    assert "former owner" not in page.response.content.decode()
