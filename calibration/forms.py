@@ -77,6 +77,14 @@ class SettingsForm(forms.Form):
             )
             self._add(f"terms.{quantity.key}", terms, present.terms.get(quantity.key))
             self._add(f"scope.{quantity.key}", scope, present.scope.get(quantity.key))
+        covers_site = forms.BooleanField(
+            label=_("The scope covers work at the customer's site"),
+            required=False,
+            help_text=_(
+                "Without this, work at any place but the laboratory's carries no accreditation mark."
+            ),
+        )
+        self._add("covers_site", covers_site, present.covers_site)
         self._add("reason", TextField(label=_("Reason for the change"), max_length=200), "")
 
     def _add(self, name: str, field: forms.Field, initial: Any) -> None:

@@ -21,6 +21,8 @@ def save_settings(actor: User, settings: ProcedureSettings) -> ProcedureSettings
     if settings.pk or settings.version != before.version:
         raise stale_error()
     settings.reason, settings.saved_by = tidy(settings.reason), actor
+    if settings.covers_site is None:
+        settings.covers_site = before.covers_site
     settings.full_clean(validate_constraints=False)
     settings.version += 1
     try:

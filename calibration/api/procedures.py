@@ -1,18 +1,25 @@
 """`/api/v1/procedures/`."""
 
+from datetime import datetime
 from functools import cache
 from typing import Any, TypedDict
 
 from django.http import Http404
 from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+from rest_framework.decorators import action
 from rest_framework.response import Response
 
+from calibration import settings_rows
 from calibration.api.sheets import Field, field_of
+from calibration.models import ProcedureSettings
 from calibration.procedures import procedures
 from calibration.procedures.procedure import Procedure
-from lims.api.fields import Typed
+from calibration.services import save_settings
+from lims.accounts.models import Role
+from lims.api.fields import Typed, Versioned, refuse_unknown, texts
 from lims.api.paging import OnePage
-from lims.api.views import Endpoint, operation
+from lims.api.views import Endpoint, changed, operation
 
 
 class ShownQuantity(TypedDict):
@@ -73,6 +80,78 @@ class ProcedureSerializer(Typed):
         return _shown(key)
 
 
+Rows = dict[str, list[dict[str, str]]]
+
+
+class ShownSettings(TypedDict):
+    """How the laboratory evaluates a procedure. Version 0 is the specification's own.
+
+    `terms` and `scope` are rows by quantity. `covers_site` says whether the scope covers work at a place
+    other than the laboratory's.
+    """
+
+    procedure: str
+    version: int
+    coverage: str
+    digits: int
+    rounding: str
+    terms: Rows
+    scope: Rows
+    covers_site: bool
+    constants: dict[str, str]
+    reason: str
+    saved_at: datetime | None
+
+
+class SettingsSerializer(Typed):
+    def to_representation(self, settings: ProcedureSettings) -> ShownSettings:
+        return {
+            "procedure": settings.procedure,
+            "version": settings.version,
+            "coverage": settings.coverage,
+            "digits": settings.digits,
+            "rounding": settings.rounding,
+            "terms": settings.terms,
+            "scope": settings.scope,
+            "covers_site": settings.covers_site,
+            "constants": {entry.key: settings.constant(entry.key) for entry, _d in settings.method.constants},
+            "reason": settings.reason,
+            "saved_at": settings.saved_at if settings.pk else None,
+        }
+
+
+def _rows(help_text: str) -> serializers.DictField:
+    row = serializers.DictField(child=serializers.CharField(allow_blank=True, trim_whitespace=False))
+    return serializers.DictField(child=serializers.ListField(child=row), required=False, help_text=help_text)
+
+
+class SettingsChange(Versioned):
+    """What is left out carries over from the present version."""
+
+    coverage = serializers.ChoiceField(ProcedureSettings.COVERAGES[1:], allow_blank=True, required=False)
+    digits = serializers.IntegerField(min_value=1, max_value=2, required=False)
+    rounding = serializers.ChoiceField(ProcedureSettings.ROUNDINGS, required=False)
+    terms = _rows("All the laboratory's own terms, by quantity.")
+    scope = _rows("The whole accredited scope, by quantity.")
+    covers_site = serializers.BooleanField(required=False)
+    constants = texts("By the constant's key.")
+    reason = serializers.CharField(max_length=200)
+
+
+def _refuse_unknown_parts(procedure: Procedure, sent: dict[str, Any]) -> None:
+    refuse_unknown(sent.get("constants", ()), (entry.key for entry, _d in procedure.constants), "constants.")
+    quantities = {quantity.key: quantity for quantity in procedure.budgeted}
+    for part, columns in (("terms", settings_rows.term_columns), ("scope", settings_rows.scope_columns)):
+        refuse_unknown(sent.get(part, ()), quantities, f"{part}.")
+        for key, rows in sent.get(part, {}).items():
+            known = [column.key for column in columns(quantities[key])]
+            for index, row in enumerate(rows):
+                refuse_unknown(row, known, f"{part}.{key}.{index}.")
+
+
+_KEY = [OpenApiParameter("key", str, "path")]
+
+
 class ProcedureViewSet(Endpoint):
     is_for_customers = True
     lookup_value_converter, lookup_url_kwarg = "slug", "key"
@@ -83,8 +162,33 @@ class ProcedureViewSet(Endpoint):
         """They all fit on one page."""
         return Response({"next": None, "previous": None, "results": [_shown(key) for key in procedures()]})
 
-    @operation("Read one", ProcedureSerializer, parameters=[OpenApiParameter("key", str, "path")])
+    @operation("Read one", ProcedureSerializer, parameters=_KEY)
     def retrieve(self, request: Any, key: str) -> Response:
         if key not in procedures():
             raise Http404
         return Response(_shown(key))
+
+    def _present(self, key: str) -> ProcedureSettings:
+        if key not in procedures():
+            raise Http404
+        return ProcedureSettings.current(key)
+
+    @operation("Read its settings", SettingsSerializer, parameters=_KEY)
+    @action(detail=True, url_path="settings", url_name="settings", is_for_customers=False)
+    def read_settings(self, request: Any, key: str) -> Response:
+        """The present version. For staff."""
+        return Response(SettingsSerializer(self._present(key)).data)
+
+    @operation(
+        "Change its settings", SettingsSerializer, SettingsChange, roles=[Role.MANAGER], parameters=_KEY
+    )
+    @read_settings.mapping.post
+    def change_settings(self, request: Any, key: str) -> Response:
+        """It stores the next version."""
+        present, sent = self._present(key), self.sent()
+        self.check_version(present, sent)
+        _refuse_unknown_parts(present.method, sent)
+        carried = {name: getattr(present, name) for name in ("procedure", "version", *present.FIGURES)}
+        sent["constants"] = present.constants | sent.get("constants", {})
+        saved = save_settings(self.user, changed(ProcedureSettings(**carried), sent))
+        return Response(SettingsSerializer(saved).data)

@@ -21,7 +21,7 @@ class ProcedureSettings(models.Model):
         ("", _("As the specification does")),
         *((rule, rule.replace("=", " = ")) for rule in ("k=2", "k=3", "p=0.95", "p=0.99")),
     ]
-    FIGURES = ("coverage", "digits", "rounding", "terms", "scope", "constants")
+    FIGURES = ("coverage", "digits", "rounding", "terms", "scope", "covers_site", "constants")
     ROUNDINGS = [("up", _("Always up")), ("half_even", _("Half to even (GB/T 8170)"))]
 
     procedure = models.CharField(max_length=40)
@@ -44,6 +44,10 @@ class ProcedureSettings(models.Model):
         ordering = ["-version"]
         constraints = [models.UniqueConstraint(fields=["procedure", "version"], name="each_version_once")]
 
+    def __init__(self, *stored: Any, **given: Any) -> None:
+        # Left unsaid, it is None until `save_settings` carries it over: older programs do not know of it.
+        super().__init__(*stored, **(given if stored else {"covers_site": None} | given))
+
     def __str__(self) -> str:
         return f"{self.procedure} {self.version}"
 
@@ -53,11 +57,13 @@ class ProcedureSettings(models.Model):
     @classmethod
     def current(cls, procedure: str) -> "ProcedureSettings":
         """Version 0, which is not stored, is the specification's own."""
-        return cls.objects.filter(procedure=procedure).first() or cls(procedure=procedure)
+        return cls.objects.filter(procedure=procedure).first() or cls.as_of(procedure, 0)
 
     @classmethod
     def as_of(cls, procedure: str, version: int) -> "ProcedureSettings":
-        return cls.objects.get(procedure=procedure, version=version) if version else cls(procedure=procedure)
+        if version:
+            return cls.objects.get(procedure=procedure, version=version)
+        return cls(procedure=procedure, covers_site=False)
 
     @property
     def method(self) -> Procedure:

@@ -54,13 +54,14 @@ def _history(key: str) -> list[tuple[ProcedureSettings, list[str]]]:
         "rounding": _("Rounding of U"),
         "terms": _("The laboratory's terms"),
         "scope": _("Accredited scope"),
+        "covers_site": _("Work at the customer's site"),
         "constants": _("Constants"),
     }
     defaults = {entry.key: default for entry, default in _procedure(key).constants}
     versions = ProcedureSettings.objects.filter(procedure=key).select_related("saved_by")
     return [
         (new, [name for part, name in names.items() if getattr(new, part) != getattr(old, part)])
-        for new, old in pairwise([*versions, ProcedureSettings(constants=defaults)])
+        for new, old in pairwise([*versions, ProcedureSettings(constants=defaults, covers_site=False)])
     ]
 
 
@@ -69,7 +70,7 @@ def procedure(request: Request, key: str) -> HttpResponse:
     method, shown = _procedure(key), ProcedureSettings.current(key)
     latest, asked = shown.version, request.GET.get("version", "")
     if asked == "0":
-        shown = ProcedureSettings(procedure=key)
+        shown = ProcedureSettings.as_of(key, 0)
     elif asked.isascii() and asked.isdecimal():
         shown = get_object_or_404(ProcedureSettings, procedure=key, version=asked[:9])
     context = {

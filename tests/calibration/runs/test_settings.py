@@ -8,6 +8,7 @@ from calibration.models import ProcedureSettings
 from calibration.services import save_settings
 from calibration.workflow import approve_run, return_run, submit_run
 from lims.audit.models import AuditEntry
+from tests.support.api import Api
 from tests.support.benches import reported
 from tests.support.browsing import REQUIRED, STALE, Page, table, visit
 
@@ -105,6 +106,56 @@ def test_each_version_stays_readable_with_who_changed_it_and_why(lab, form):
     assert (entry.changes, entry.reason) == ({"coverage": ["k=3", "p=0.99"]}, "乙")
     for address in (f"{page.path}?version=3", reverse("procedure", args=["teapot"])):
         assert page.client.get(address).status_code == 404
+
+
+def test_site_work_is_outside_the_scope_until_a_manager_says_otherwise(lab):
+    def is_marked():
+        return bool(lab.submitted({"place": "客户现场"}).frozen.content["laboratory"]["mark"])
+
+    page, site = settings_page(lab, "pyknometer"), "Work at the customer's site"
+    assert (page.facts[site][:7], is_marked()) == ("Outside", False)
+    page = page.follow("Edit").save(covers_site="on", reason="扩项")
+    assert (page.facts[site], page.rows[-3][-1], is_marked()) == ("Inside the accredited scope", site, True)
+    entry = AuditEntry.objects.about(ProcedureSettings.current("pyknometer")).get()
+    assert entry.changes == {"covers_site": [False, True]}
+    assert "The scope covers work at the customer's site" in page.follow("History").text
+    assert "Also on site" in visit(lab, lab.reviewer, reverse("procedures")).text
+    page = page.follow("Edit").save(digits="1", reason="修约")
+    assert is_marked()
+    page.follow("Edit").save(covers_site=False, reason="缩项")
+    assert not is_marked()
+
+
+def test_site_work_carries_over_where_a_program_says_nothing_of_it(lab):
+    said = [{}, {"covers_site": True}, {"digits": 1}, {"covers_site": False}, {}]
+    assert [lab.configure("glassware", **each).covers_site for each in said] == [
+        False,
+        True,
+        True,
+        False,
+        False,
+    ]
+
+
+def test_the_api_reads_the_settings_and_changes_only_what_is_sent(lab):
+    api, path = Api(lab.api(lab.manager)), "procedures/pyknometer/settings/"
+    before = api.get(path)
+    assert (before["version"], before["covers_site"]) == (1, False)
+    api.post(path, version=1, covers_site=True, reason="扩项")
+    after = api.post(path, version=2, coverage="k=3", reason="复审")
+    assert (after["covers_site"], after["coverage"], after["scope"]) == (True, "k=3", before["scope"])
+    assert api.get("procedures/glassware/settings/")["saved_at"] is None
+    for sent, refusal in (
+        ({"version": 1}, (409, "version")),
+        ({"scope": {"mass": []}}, (400, "scope.mass")),
+        ({"scope": {"volume": [RANGE | {"cmc": "1"}]}}, (400, "scope.volume.0.cmc")),
+        ({"scope": {"volume": [RANGE | {"low": "11"}]}}, (400, "scope.volume")),
+    ):
+        status, errors = api.refused("POST", path, {"version": 3, "reason": "x"} | sent)
+        assert (status, *errors) == refusal
+    for user, reads, writes in ((lab.reviewer, 200, 403), (lab.customer_a, 404, 404)):
+        other = Api(lab.api(user))
+        assert (other.send("GET", path).status_code, other.send("POST", path).status_code) == (reads, writes)
 
 
 # The flask's u_c is 0.005058 mL.
