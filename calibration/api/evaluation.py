@@ -1,9 +1,10 @@
 """`/api/v1/evaluate/`: what `lims evaluate` does."""
 
+import re
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from drf_spectacular.utils import OpenApiExample
+from drf_spectacular.utils import OpenApiExample, OpenApiParameter
 from rest_framework.response import Response
 
 from calibration.api.procedures import document_schema
@@ -45,13 +46,17 @@ class EvaluateViewSet(Endpoint):
         {200: EvaluationSerializer},
         request={"application/json": {"$ref": f"{_SCHEMAS}Document"}},
         examples=[OpenApiExample("A pyknometer", _EXAMPLE, request_only=True)],
+        parameters=[OpenApiParameter("version", int, description="The procedure's. By default, today's.")],
         extensions={"x-changes-nothing": True},
         operation_id="evaluate",
     )
     def create(self, request: Any) -> Response:
         """Nothing is read from the register, and nothing is stored. A read-only token may call it."""
+        asked = request.query_params.get("version")
+        # Anything but a number is refused as a version that the procedure does not have.
+        version = int(asked) if asked and re.fullmatch("[0-9]{1,9}", asked) else asked and asked[:20]
         try:
-            return Response(EvaluationSerializer(evaluate(dict(request.data))).data)
+            return Response(EvaluationSerializer(evaluate(dict(request.data), version)).data)
         except DocumentError as error:
             errors: dict[str, list[str]] = {}
             for fault in error.faults:

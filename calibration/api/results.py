@@ -22,6 +22,8 @@ class Result(TypedDict):
     u_c: NotRequired[float]
     budget: NotRequired[list[dict[str, Any]]]
     tolerance: NotRequired[str]
+    tolerance_source: NotRequired[str]
+    tolerance_source_zh: NotRequired[str]
     conformity: NotRequired[Conformity]
 
 

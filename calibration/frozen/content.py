@@ -207,10 +207,14 @@ class PrintedBudget(TypedDict):
 
 
 class Capability(TypedDict):
-    """The CMC at a point, and whether it is reported in place of the calculated U."""
+    """The CMC at a point, and whether it is reported in place of the calculated U.
+
+    `value` suits the result's coverage. Where that is wider than k = 2, `at_k2` is the CMC as it is stated.
+    """
 
     value: str
     applied: bool
+    at_k2: NotRequired[str]
 
 
 class Verdict(TypedDict):

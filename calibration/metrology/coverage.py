@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from statistics import NormalDist
 
 from calibration.metrology.rounding import as_decimal, to_place
 from lims.core.text import InputError, Text, narrow
@@ -34,6 +35,12 @@ class Coverage:
         k = float(reporting.k_factor(whole, float(self.p * 100)))
         # Beyond `inf_dof`, GTC gives the normal quantile. Fisher's first term brings it back to Student's.
         return k + (k**3 + k) / (4 * whole) if whole > inf_dof else k
+
+    @property
+    def widening(self) -> Decimal:
+        """How much wider than k = 2 this is for a normal distribution. Never less than 1."""
+        k = self.k if self.p is None else as_decimal(NormalDist().inv_cdf(float((1 + self.p) / 2)))
+        return max(k / 2, Decimal(1))
 
     def reported(self, dof: float) -> dict[str, str]:
         """What a certificate states: a probability only where k came from one."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from calibration.metrology.budget import Term
-from calibration.metrology.rounding import to_digits
+from calibration.metrology.rounding import as_decimal, to_digits
 from calibration.metrology.stated import Stated, bessel
 from lims.core.text import Text
 from lims.core.text.numbers import plain
@@ -41,6 +41,9 @@ class Scatter:
             spread = abs(Fraction(readings[0]) - Fraction(readings[1]))
             return cls(float(spread) / _RANGE_COEFFICIENT, _RANGE_DOF, "range")
         return cls(bessel(readings), len(readings) - 1, "bessel")
+
+    def is_far_above(self, s: float) -> bool:
+        return as_decimal(self.s) > as_decimal(_FAR_ABOVE * s)
 
     def term(self, averaged: int, unit: str) -> Term:
         return Term(

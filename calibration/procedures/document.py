@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, Field, PlainValidator, ValidationError, ValidationInfo, model_validator
 
@@ -13,6 +13,7 @@ from calibration.metrology.decision import Conformity
 from calibration.metrology.rounding import Rounding
 from calibration.metrology.schema import Part, reads
 from calibration.metrology.stated import Stated
+from calibration.procedures.revisions import Revision
 from lims.core.text import InputError, Text
 from lims.core.text.numbers import Measure
 
@@ -28,6 +29,7 @@ VOLTAGE = Measure("V", "0", "1000")
 FREQUENCY = Measure("Hz", "0", "1000")
 
 REQUIRED = Text("This is required.", "此项必填。")
+UNKNOWN_KEY = Text("This key is unknown.", "未知的键。")
 Uncertainties = dict[str, Annotated[list[Stated], Field(max_length=MAX_TERMS)]]
 
 
@@ -116,6 +118,8 @@ class Document(Part):
     reporting: Reporting = Reporting()
     air_density: Literal["conventional", "cipm2007"] = "conventional"
     conformity: Conformity | None = None
+    # The revisions that came after the version by which this document is read.
+    undone: ClassVar[frozenset[Revision]] = frozenset()
 
     @model_validator(mode="after")
     def _has_what_cipm2007_needs(self) -> Self:
@@ -126,6 +130,9 @@ class Document(Part):
                 raise error.under("environment") from None
         return self
 
+    def follows(self, revision: Revision) -> bool:
+        return revision not in self.undone
+
     def points(self, quantity: str) -> Sequence[Any]:
         points = getattr(self.readings, quantity)
         return points if isinstance(points, list) else [points] if points else []
@@ -133,7 +140,7 @@ class Document(Part):
 
 _PYDANTIC_FAULTS = {
     "missing": REQUIRED,
-    "extra_forbidden": Text("This key is unknown.", "未知的键。"),
+    "extra_forbidden": UNKNOWN_KEY,
     "list_type": Text("This must be a list.", "应为列表。"),
     "dict_type": Text("This must be an object.", "应为对象。"),
     "string_type": Text("This must be text.", "应为文本。"),

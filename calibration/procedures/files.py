@@ -13,12 +13,12 @@ from calibration.procedures.evaluation import evaluate
 MAX_BYTES = 5 * 2**20
 
 
-def evaluate_files(paths: Iterable[Path]) -> int:
+def evaluate_files(paths: Iterable[Path], version: int | None = None) -> int:
     """Print one JSON line for each good file, and the faults of the others. Returns the exit status."""
     status = 0
     for path in paths:
         try:
-            print(json.dumps(evaluate(read_document(path))), flush=True)
+            print(json.dumps(evaluate(read_document(path), version)), flush=True)
             continue
         except BrokenPipeError:
             # The reader has gone, as `head` does. Python would flush again on leaving, and complain.

@@ -11,6 +11,7 @@ from calibration.procedures.demands import Demands
 from calibration.procedures.document import Document
 from calibration.procedures.findings import Finding, RoomLimits
 from calibration.procedures.results import Observation, Result, Source
+from calibration.procedures.revisions import Revision
 from lims.core.text import Text
 from lims.core.text.entries import Entry
 from lims.core.text.numbers import Measure
@@ -145,6 +146,10 @@ class Procedure:
     read_once: tuple[str, ...] = ()
     # Whether the work only borrows from its specification (参照), and does not follow all of it (依据).
     borrows: bool = False
+    # What each version changed, by its number. The earlier versions are made from this.
+    revisions: Mapping[int, tuple[Revision, ...]] = field(default_factory=dict)
+    # Given the sheet's entries and the fields that one save sends, the further entries that follow.
+    implied: Callable[[Texts, Texts], Texts] = lambda held, sent: {}
 
     @property
     def budgeted(self) -> list[Quantity]:

@@ -14,10 +14,13 @@ from calibration.metrology.rounding import Real, as_decimal, to_digits, to_place
 from calibration.metrology.stated import Stated
 from calibration.procedures.document import Document, DocumentError, Fault, Point
 from calibration.procedures.findings import Finding
+from calibration.procedures.revisions import TOLERANCE_SOURCE, U_NOT_LOWERED, WIDER_CMC
 from lims.core.text import Text
 from lims.core.text.numbers import plain
 
 FEW_DEGREES_OF_FREEDOM = 6
+# GUM 7.2.6 and EA-4/02: rounding may lower U by no more than 5 %.
+_LEAST_SHARE_OF_U = Decimal("0.95")
 NINETY_FIVE = Coverage(p=Decimal("0.95"))
 _LOW_DOF = Text(
     "At {point}, U rests on only {dof} degrees of freedom. "
@@ -78,7 +81,8 @@ class Observation:
 class Uncertainty:
     """A result's budget and coverage, from which its U follows.
 
-    `capability` is the laboratory's CMC at this point, where the point is inside its scope.
+    `capability` is the laboratory's CMC at this point, where the point is inside its scope. It is stated at
+    k = 2, and has been multiplied by `widening` to suit the coverage.
 
     `place` is the power of ten at which a specification fixes U, whatever the laboratory's rounding rule.
     """
@@ -88,6 +92,7 @@ class Uncertainty:
     model: Model
     capability: Decimal | None = None
     place: int | None = None
+    widening: Decimal = Decimal(1)
 
     @property
     def k(self) -> float:
@@ -105,7 +110,10 @@ class Uncertainty:
     def _without_floor(self, document: Document) -> Decimal:
         if self.place is None:
             return to_digits(self.expanded, document.reporting.digits, document.reporting.rounding)
-        return max(to_place(self.expanded, self.place), Decimal(1).scaleb(self.place))
+        nearest = max(to_place(self.expanded, self.place), Decimal(1).scaleb(self.place))
+        if document.follows(U_NOT_LOWERED) and nearest < _LEAST_SHARE_OF_U * as_decimal(self.expanded):
+            return to_place(self.expanded, self.place, "up")
+        return nearest
 
     def rounded(self, document: Document) -> Decimal:
         """U as reported. The CMC is always rounded up, or the figure could end below it."""
@@ -121,6 +129,10 @@ class Uncertainty:
         if self.capability is not None:
             applied = min(as_decimal(self.expanded), self._without_floor(document)) < self.capability
             figures["cmc"] = {"value": plain(self.capability.normalize()), "applied": applied}
+            if self.widening > 1:
+                # A probability's factor has no end to its digits.
+                figures["cmc"]["value"] = plain(to_digits(self.capability, 6, "up").normalize())
+                figures["cmc"]["at_k2"] = plain(to_digits(self.capability / self.widening, 12).normalize())
         return figures
 
 
@@ -131,6 +143,9 @@ class Result:
     `measurand` names the value that U belongs to. `error` is what `tolerance` limits, unrounded.
 
     A result with no uncertainty, such as a repeatability, is a plain figure.
+
+    `tolerance_source` is a short noun phrase, which is printed beside a verdict. `own_findings` are those
+    that a procedure can make only once it has the result.
     """
 
     nominal: Decimal
@@ -141,8 +156,11 @@ class Result:
     measurand: str = "value"
     error: Real | None = None
     tolerance: Decimal | None = None
+    tolerance_source: Text | None = None
+    own_findings: tuple[Finding, ...] = ()
 
     def findings(self, document: Document) -> Iterator[Finding]:
+        yield from self.own_findings
         if not (uncertainty := self.uncertainty):
             return
         point = f"{plain(self.nominal)} {self.unit}".strip()
@@ -162,6 +180,8 @@ class Result:
             figures |= {"measurand": self.measurand, **uncertainty.as_json(document)}
         if self.tolerance is not None:
             figures["tolerance"] = plain(self.tolerance)
+            if self.tolerance_source and document.follows(TOLERANCE_SOURCE):
+                figures |= self.tolerance_source.as_json("tolerance_source")
             if document.conformity and self.error is not None:
                 # With no U there is no guard band, and the statement says so.
                 rule = document.conformity.rule if uncertainty else "simple"
@@ -239,5 +259,8 @@ class Evaluation:
             raise DocumentError(Fault("uncertainties", text))
         # From the range of two readings, Student's t could be 12.7.
         usual = replace(self.coverage, p=None) if repeatability.is_range else self.coverage
-        capability = point.cmc.at(nominal) if point.cmc else None
-        return Uncertainty(budget, document.reporting.coverage or usual, self.model, capability)
+        coverage = document.reporting.coverage or usual
+        if not point.cmc:
+            return Uncertainty(budget, coverage, self.model)
+        widening = coverage.widening if document.follows(WIDER_CMC) else Decimal(1)
+        return Uncertainty(budget, coverage, self.model, point.cmc.at(nominal) * widening, widening=widening)

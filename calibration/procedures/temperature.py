@@ -157,6 +157,15 @@ def _findings(
         yield Finding("likely_slip", text.format(nominal=nominal), f"indicated.{len(point.indicated) - 1}")
 
 
+def bath_drift(point: TemperaturePoint, limit: Decimal) -> Iterator[Finding]:
+    if (drift := max(point.standard) - min(point.standard)) > limit:
+        text = Text(
+            "At {nominal} °C, the bath drifted by {drift} °C while it was read; the limit is {limit} °C.",
+            "{nominal} °C 点读数期间槽温变化 {drift} °C，要求不大于 {limit} °C。",
+        ).format(nominal=plain(point.nominal), drift=plain(drift), limit=plain(limit))
+        yield Finding("bath_drift", text, f"standard.{len(point.standard) - 1}", departure=True)
+
+
 def reading_order(pairs: int) -> list[tuple[str, int]]:
     """From the standard to the item, and back again."""
     there = ("standard", "indicated")

@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
@@ -13,10 +13,18 @@ from calibration.metrology.air import CONVENTIONAL_AIR_DENSITY, cipm2007_air_den
 from calibration.metrology.budget import Model
 from calibration.metrology.coverage import Coverage
 from calibration.metrology.gravimetry import WEIGHT_DENSITY, k_factor, volume_at_20, volume_through_water
-from calibration.metrology.rounding import as_decimal, last_place, shortest, to_place
+from calibration.metrology.rounding import as_decimal, last_place, shortest, to_digits, to_place
 from calibration.metrology.schema import MAX_READINGS, Part, reads
 from calibration.metrology.stated import Stated
-from calibration.procedures.document import Document, DocumentError, Fault, Point, is_draft, require
+from calibration.procedures.document import (
+    Document,
+    DocumentError,
+    Environment,
+    Fault,
+    Point,
+    is_draft,
+    require,
+)
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Quantity
 from calibration.procedures.results import (
@@ -28,6 +36,7 @@ from calibration.procedures.results import (
     other_source,
     scatter_of,
 )
+from calibration.procedures.revisions import MORE_FINDINGS
 from lims.core.text import Text
 from lims.core.text.numbers import Measure, plain, within
 
@@ -40,6 +49,8 @@ EXPANSION = Measure("/°C", "0", "0.001")
 
 MAX_WATER_ROOM_DIFFERENCE = 2
 FILLS_ASKED = 2
+# An error of more tolerances than this is more likely a slip than the vessel's.
+SLIP_TOLERANCES = 5
 
 SOURCES = (
     Source(
@@ -114,6 +125,8 @@ class Vessel:
     """What the calculation needs of the item at a point, and of its specification.
 
     Plastic ware takes s undivided. For glassware, the water's temperature acts through its density too.
+
+    `likely_expansion` is the handbooks' β, where that casts doubt on the specification's.
     """
 
     expansion: Decimal
@@ -124,6 +137,8 @@ class Vessel:
     divides_s: bool = True
     t_acts_on_water: bool = False
     use: str = "in"
+    tolerance_source: Text | None = None
+    likely_expansion: Decimal | None = None
 
 
 @dataclass(frozen=True)
@@ -138,10 +153,13 @@ class _Weighing:
         return float(self.m) * self.k
 
 
+def _recorded_air(room: Environment) -> float:
+    return cipm2007_air_density(*(float(x or 0) for x in (room.temperature, room.humidity, room.pressure)))
+
+
 def _inputs(document: Document, vessel: Vessel, t: Decimal) -> dict[str, float]:
-    room, air = document.environment, CONVENTIONAL_AIR_DENSITY
-    if document.air_density == "cipm2007":
-        air = cipm2007_air_density(*(float(x or 0) for x in (room.temperature, room.humidity, room.pressure)))
+    is_recorded = document.air_density == "cipm2007"
+    air = _recorded_air(document.environment) if is_recorded else CONVENTIONAL_AIR_DENSITY
     return {
         "t": float(t),
         "rho_w": water.water_density(float(t)),
@@ -176,7 +194,7 @@ def volume_result(document: Document, point: VolumePoint, vessel: Vessel) -> Res
     reported = to_place(value, place)
     # Finer than U only where the nominal's own digits are, so that the row still adds up.
     error = shortest(point.nominal - reported, place, min(place, last_place(point.nominal)))
-    return Result(
+    result = Result(
         point.nominal,
         "mL",
         {"value": value, "error": float(point.nominal) - value},
@@ -184,7 +202,43 @@ def volume_result(document: Document, point: VolumePoint, vessel: Vessel) -> Res
         uncertainty,
         error=point.nominal - as_decimal(value),
         tolerance=vessel.tolerance,
+        tolerance_source=vessel.tolerance_source,
     )
+    if not document.follows(MORE_FINDINGS):
+        return result
+    doubts = _beyond_u(document, vessel, point.nominal, at_means, uncertainty.claimed)
+    return replace(result, own_findings=tuple(doubts))
+
+
+def _beyond_u(
+    document: Document, vessel: Vessel, nominal: Decimal, inputs: dict[str, float], expanded: Decimal
+) -> Iterator[Finding]:
+    """Assumptions that move the volume by more than its U."""
+    room, value = document.environment, volume_at_20(**inputs)
+    if document.air_density == "conventional" and None not in (
+        room.temperature,
+        room.humidity,
+        room.pressure,
+    ):
+        shift = as_decimal(abs(volume_at_20(**inputs | {"rho_a": _recorded_air(room)}) - value))
+        if shift > expanded:
+            text = Text(
+                "At {nominal} mL, the recorded air pressure would move the volume by {shift} mL, which is "
+                "more than U. Check the pressure, or take the air's density from CIPM-2007.",
+                "{nominal} mL 点按所记录的大气压计算，容量将变化 {shift} mL，大于 U。"
+                "请核对大气压，或改用 CIPM-2007 公式计算空气密度。",
+            ).format(nominal=plain(nominal), shift=plain(to_digits(shift, 2, "up")))
+            yield Finding("air_density_off", text)
+    if likely := vessel.likely_expansion:
+        shift = as_decimal(float(likely - vessel.expansion) * abs(20 - inputs["t"]) * value)
+        if shift > expanded:
+            text = Text(
+                "At {nominal} mL, the specification's expansion coefficient may put the volume out by "
+                "{shift} mL, which is more than U. Enter the maker's, or use water nearer to 20 °C.",
+                "{nominal} mL 点：规范给出的体胀系数存疑，可使容量偏差 {shift} mL，大于 U。"
+                "请填写制造厂给出的体胀系数，或使水温更接近 20 °C。",
+            ).format(nominal=plain(nominal), shift=plain(to_digits(shift, 2, "up")))
+            yield Finding("expansion_in_doubt", text)
 
 
 def observe_volume(document: Document, point: VolumePoint, vessel: Vessel) -> Observation:
@@ -211,6 +265,9 @@ def observe_volume(document: Document, point: VolumePoint, vessel: Vessel) -> Ob
         *_fill_findings(document, point, vessel, weighings),
         *_point_findings(point, vessel, weighings),
     ]
+    is_doubted = any(finding.code == "likely_slip" for finding in findings)
+    if document.follows(MORE_FINDINGS) and len(weighings) == len(fills) and not is_doubted:
+        findings += _far_beyond_tolerance(point, vessel, weighings)
     return Observation(working_figures, findings)
 
 
@@ -269,6 +326,21 @@ def _point_findings(point: VolumePoint, vessel: Vessel, weighings: list[_Weighin
             "{nominal} mL 点的示值误差超出参考允差 ±{tolerance} mL。",
         )
         yield Finding("beyond_tolerance", text.format(nominal=nominal, tolerance=plain(vessel.tolerance)))
+
+
+def _far_beyond_tolerance(
+    point: VolumePoint, vessel: Vessel, weighings: list[_Weighing]
+) -> Iterator[Finding]:
+    error = point.nominal - as_decimal(statistics.fmean(weighing.volume for weighing in weighings))
+    if abs(error) > SLIP_TOLERANCES * vessel.tolerance:
+        text = Text(
+            "At {nominal} mL, the error is more than five times the tolerance of ±{tolerance} mL. "
+            "Check that each mass and water temperature is in its own cell.",
+            "{nominal} mL 点的示值误差超过允差 ±{tolerance} mL 的 5 倍。请核对质量与水温是否填错位置。",
+        )
+        yield Finding(
+            "likely_slip", text.format(nominal=plain(point.nominal), tolerance=plain(vessel.tolerance))
+        )
 
 
 def volume_quantity(vessel_of: Callable[[Any, VolumePoint], Vessel]) -> Quantity:

@@ -1,18 +1,23 @@
 """Volumetric ware of plastic or glass: what the two procedures share, after JJF(吉) 108-2022."""
 
+import math
 import statistics
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from calibration.metrology.rounding import last_place, to_place
+from calibration.metrology.rounding import last_place, to_digits, to_place
 from calibration.metrology.schema import MAX_READINGS, Part, reads
+from calibration.metrology.stated import Stated
+from calibration.procedures import tolerances
 from calibration.procedures.document import MAX_POINTS, Document, DocumentError, Fault, Readings
 from calibration.procedures.findings import Finding, repeated_points
 from calibration.procedures.procedure import Quantity
 from calibration.procedures.results import Observation, Result
+from calibration.procedures.revisions import MORE_FINDINGS
 from calibration.procedures.volume import EXPANSION, TOLERANCE, VOLUME, VolumePoint
 from lims.core.text import Text
 from lims.core.text.numbers import Measure, plain, span, within
@@ -33,6 +38,9 @@ DIAMETER = Measure("mm", positive=True, maximum="500")
 WIDTH = Measure("mm", positive=True, maximum="5")
 SECONDS = Measure("s", positive=True, maximum="3600")
 WIDEST_GRADUATION = Decimal("0.4")
+MENISCUS_MM = Decimal("0.2")
+MENISCUS_RELIABILITY = Decimal("0.2")
+MENISCUS_RULE = Text("±0.2 mm over the area at the mark", "标线处截面积 × (±0.2 mm)")
 
 Limits = tuple[Decimal, Decimal]
 
@@ -45,6 +53,22 @@ def by_size(table: dict[str, Any]) -> dict[Decimal, Any]:
 def calibrated_to(kind: str, marked: str | None) -> str:
     """Whether an item is to contain, "in", or to deliver, "ex". An unmarked cylinder contains."""
     return marked or _ONLY_USE.get(kind, "in" if kind == "cylinder" else "ex")
+
+
+def no_tolerance(nominal: Decimal) -> DocumentError:
+    text = Text(
+        "No table lists a tolerance for this kind at {nominal} mL: state one.",
+        "允差表中没有该类量器 {nominal} mL 的容量允差，请填写。",
+    )
+    return DocumentError(Fault("tolerance", text.format(nominal=plain(nominal))))
+
+
+class _Meniscus(Stated):
+    """Its half-width holds π: it counts in full, and is only shown short."""
+
+    @property
+    def as_given(self) -> str:
+        return f"±{plain(to_digits(self.half_width or 0, 6))}"
 
 
 class Ware(Part):
@@ -61,11 +85,7 @@ class Ware(Part):
     @model_validator(mode="after")
     def _has_a_tolerance(self) -> Self:
         if self.tolerance is None and self.listed_tolerance(self.nominal) is None:
-            text = Text(
-                "No table lists a tolerance for this kind at {nominal} mL: state one.",
-                "允差表中没有该类量器 {nominal} mL 的容量允差，请填写。",
-            )
-            raise DocumentError(Fault("tolerance", text.format(nominal=plain(self.nominal))))
+            raise no_tolerance(self.nominal)
         return self
 
     @property
@@ -79,6 +99,14 @@ class Ware(Part):
         tolerance = self.tolerance or self.listed_tolerance(point)
         assert tolerance, "Validation asks for one where no table has it."
         return tolerance
+
+    @property
+    def meniscus(self) -> dict[str, Stated]:
+        """The default term, where the diameter is known: the water in a slice of the neck, from mm to mL."""
+        if not self.neck_diameter:
+            return {}
+        slice_volume = math.pi / 4 * float(self.neck_diameter**2 * MENISCUS_MM) / 1000
+        return {"meniscus": _Meniscus.within(Decimal(slice_volume), MENISCUS_RELIABILITY)}
 
     @property
     def outflow_limits(self) -> Limits | None:
@@ -168,9 +196,16 @@ def _point_findings(document: WareDocument) -> Iterator[Finding]:
 def findings(document: WareDocument) -> Iterator[Finding]:
     item = document.item
     yield from _point_findings(document)
-    if item.outflow_limits and not document.readings.outflow_time:
+    is_revised = document.follows(MORE_FINDINGS)
+    # The step is asked of every pipette and burette, also where no table gives its range.
+    is_timed = item.kind in WITH_OUTFLOW if is_revised else item.outflow_limits
+    if is_timed and not document.readings.outflow_time:
         text = Text("The outflow time was not measured.", "未测量流出时间。")
-        yield Finding("outflow_omitted", text, "readings.outflow_time")
+        yield Finding("outflow_omitted", text, "readings.outflow_time", omission=is_revised)
+    if is_revised:
+        # A 10 mL cylinder with no division has no place in its table.
+        with suppress(DocumentError):
+            yield from tolerances.against_table(item.tolerance, item.listed_tolerance(item.nominal), "mL")
     if item.graduation_width and item.graduation_width > WIDEST_GRADUATION:
         text = Text("The graduation lines are wider than {limit} mm.", "分度线宽度大于 {limit} mm。")
         yield Finding("graduation_width", text.format(limit=WIDEST_GRADUATION), "item.graduation_width")

@@ -70,7 +70,14 @@ def _evaluate(arguments: list[str]) -> int:
         prog="lims evaluate", description="Print the results and findings of each document as a line of JSON."
     )
     parser.add_argument("files", metavar="FILE", type=Path, nargs="+", help="a measurement document")
-    return evaluate_files(parser.parse_args(arguments).files)
+    parser.add_argument(
+        "--version",
+        metavar="N",
+        type=int,
+        help="calculate by this version of the procedure (default: today's)",
+    )
+    asked = parser.parse_args(arguments)
+    return evaluate_files(asked.files, asked.version)
 
 
 def _validate(arguments: list[str]) -> int:

@@ -2,13 +2,15 @@
 
 from calibration.procedures.density_refractometer import calculation, demands, form, limits, schema
 from calibration.procedures.procedure import Procedure
+from calibration.procedures.revisions import SHARED_AFTER_0_1_0
 from lims.core.text import Text
 
 PROCEDURE = Procedure(
     key="density_refractometer",
-    version=1,
+    version=2,
+    revisions={2: (*SHARED_AFTER_0_1_0, calculation.OWN_SCATTER)},
     title=Text("Density-refractometer", "全自动密度折光仪"),
-    code="JJF(豫) 207-2016",
+    code=limits.CODE,
     specification=Text(
         "Calibration Specification for Combined Density and Refractive Index Instruments",
         "全自动密度折光仪校准规范",

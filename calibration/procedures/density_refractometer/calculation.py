@@ -10,6 +10,7 @@ from calibration.metrology.budget import Model
 from calibration.metrology.repeatability import Scatter
 from calibration.metrology.rounding import as_decimal, last_place, shortest, to_digits, to_place
 from calibration.metrology.stated import Stated, bessel
+from calibration.procedures import tolerances
 from calibration.procedures.demands import uncertainty_above
 from calibration.procedures.density_refractometer import limits, schema
 from calibration.procedures.density_refractometer.schema import Comparison, Series
@@ -26,12 +27,24 @@ from calibration.procedures.results import (
     scatter_of,
     stated_for,
 )
+from calibration.procedures.revisions import MORE_FINDINGS, Revision
 from lims.core.text import Text
 from lims.core.text.numbers import plain
 
 # A reading this many tolerances off is more likely mistyped, or of another material.
 SLIP_TOLERANCES = 10
 
+OWN_SCATTER = Revision(
+    Text(
+        "A point whose readings scatter far more than the seven readings takes its own s.",
+        "某点读数的分散性明显大于 7 次重复测量时，采用该点自身的 s。",
+    )
+)
+_OWN_SCATTER_USED = Text(
+    "At {point}, the readings scatter far more than the repeatability series, so U rests on their own "
+    "scatter. Check them.",
+    "{point} 点读数的分散性明显大于重复性测量的结果，已按该点自身的分散性评定 U，请核对读数。",
+)
 _SYMBOLS = Text(
     "Δ{x} is the error; {x} the mean reading; {x}_{{s}} the certified value, and a its temperature "
     "coefficient; δt the cell's departure from 20 °C, taken as 0.",
@@ -82,12 +95,20 @@ class Channel:
         grade = limits.GRADES.get(self.resolution(document))
         return grade.repeatability if grade else None
 
-    def _scatter(self, document: Document, point: Comparison) -> Scatter:
+    def _scatter(self, document: Document, point: Comparison) -> tuple[Scatter, tuple[Finding, ...]]:
         """A study, else the instrument's own seven readings, else the point's."""
         series = getattr(document.readings, f"{self.key}_repeatability")
-        if series and not point.uncertainties.get("repeatability"):
-            return Scatter(bessel(series.indicated), len(series.indicated) - 1, "bessel")
-        return scatter_of(document, point, [Fraction(reading) for reading in point.indicated])
+        readings = [Fraction(reading) for reading in point.indicated]
+        if not series or point.uncertainties.get("repeatability"):
+            return scatter_of(document, point, readings), ()
+        stand_in = Scatter(bessel(series.indicated), len(series.indicated) - 1, "bessel")
+        if document.follows(OWN_SCATTER) and len(readings) > 1:
+            own = Scatter.of_readings(readings)
+            # Seven equal readings give s = 0, which a flicker of the last digit must not overrule.
+            if own.is_far_above(max(stand_in.s, float(self.resolution(document) / 2))):
+                text = _OWN_SCATTER_USED.format(point=f"{plain(point.reference)} {self.unit}".strip())
+                return own, (Finding("scatter_above_study", text),)
+        return stand_in, ()
 
     def result(self, document: Document, point: Comparison) -> Result:
         resolution = self.resolution(document)
@@ -101,11 +122,13 @@ class Channel:
             "coefficient": float(point.temperature_coefficient),
             "cell_offset": 0.0,
         }
-        repeatability = self._scatter(document, point).term(len(point.indicated), self.unit)
+        scatter, findings = self._scatter(document, point)
+        repeatability = scatter.term(len(point.indicated), self.unit)
         evaluation = Evaluation(self.sources, defaults, Model(_error, estimates))
         uncertainty = evaluation.of(document, point, point.reference, repeatability)
         expanded = uncertainty.rounded(document)
         exact = {"value": point.mean, "error": point.error}
+        clause = tolerances.in_clause(limits.CODE, limits.CLAUSES[self.key][0])
         return Result(
             point.reference,
             self.unit,
@@ -115,6 +138,8 @@ class Channel:
             "error",
             point.error,
             self.tolerance(document),
+            tolerances.STATED if document.item.stated_tolerance(self.key) else clause,
+            findings,
         )
 
     def _named(self, series: Series) -> Text:
@@ -162,7 +187,13 @@ class Channel:
     def repeatability(self, document: Document, series: Series) -> Result:
         s, limit = bessel(series.indicated), self.repeatability_limit(document)
         return Result(
-            series.reference, self.unit, {"value": s}, {"value": to_digits(s, 2)}, error=s, tolerance=limit
+            series.reference,
+            self.unit,
+            {"value": s},
+            {"value": to_digits(s, 2)},
+            error=s,
+            tolerance=limit,
+            tolerance_source=tolerances.in_clause(limits.CODE, limits.CLAUSES[self.key][1]),
         )
 
     def observe_repeatability(self, document: Document, series: Series) -> Observation:
@@ -229,3 +260,14 @@ def findings(document: Document) -> Iterator[Finding]:
                 "{title}所用标准物质少于规范要求的 3 种。",
             ).format(title=quantity.title)
             yield Finding("point_count", text, field, departure=True)
+    if document.follows(MORE_FINDINGS):
+        yield from _tolerance_findings(document.item)
+
+
+def _tolerance_findings(item: schema.DensityRefractometer) -> Iterator[Finding]:
+    for channel in CHANNELS:
+        stated, listed = item.stated_tolerance(channel.key), item.listed_tolerance(channel.key)
+        key = f"{channel.key}_tolerance" if getattr(item, f"{channel.key}_tolerance") else "tolerance"
+        for finding in tolerances.against_table(stated, listed, channel.unit, f"item.{key}"):
+            text = Text("{title}: {text}", "{title}：{text}").format(title=channel.title, text=finding.text)
+            yield replace(finding, text=text)

@@ -41,11 +41,16 @@ class DensityRefractometer(Part):
     density_tolerance: _Tolerance = None
     refractive_index_tolerance: _Tolerance = None
 
-    def tolerance_of(self, name: str) -> Decimal | None:
-        """As stated, else clause 4's, which knows two resolutions only."""
+    def stated_tolerance(self, name: str) -> Decimal | None:
+        return getattr(self, f"{name}_tolerance") or self.tolerance
+
+    def listed_tolerance(self, name: str) -> Decimal | None:
+        """Clause 4's, which knows two resolutions only."""
         grade = GRADES.get(getattr(self, f"{name}_resolution"))
-        listed = grade.tolerances[name] if grade else None
-        return getattr(self, f"{name}_tolerance") or self.tolerance or listed
+        return grade.tolerances[name] if grade else None
+
+    def tolerance_of(self, name: str) -> Decimal | None:
+        return self.stated_tolerance(name) or self.listed_tolerance(name)
 
 
 class Series(Part):

@@ -3,28 +3,24 @@
 from calibration.procedures import volume, ware, ware_form, weighing
 from calibration.procedures.glassware import calculation, limits
 from calibration.procedures.procedure import Procedure
+from calibration.procedures.revisions import SHARED_AFTER_0_1_0
 from lims.core.text import Text
-from lims.core.text.entries import Entry
 
 _MATERIALS = (
     ("soda_lime", Text("Soda-lime glass", "钠钙玻璃")),
     ("borosilicate", Text("Borosilicate glass", "硼硅玻璃")),
 )
-_DIAMETER = Entry(
-    "neck_diameter",
-    Text("Inner diameter at the mark", "标线处内径"),
-    measure=ware.DIAMETER,
-    required=False,
-    hint=Text(
+_DIAMETER = ware_form.diameter_entry(
+    Text(
         "A run needs it for the meniscus term, unless the procedure's settings state that term.",
         "用于评定弯月面调定的不确定度；校准项目设置中已给出该分量时可不填。",
     ),
 )
-_MENISCUS = Text("±0.2 mm over the area at the mark", "标线处截面积 × (±0.2 mm)")
 
 PROCEDURE = Procedure(
     key="glassware",
-    version=1,
+    version=2,
+    revisions={2: (*SHARED_AFTER_0_1_0, calculation.GRADUATED_PIPETTES)},
     title=Text("Volumetric glassware", "常用玻璃量器"),
     code="JJG 196-2006",
     specification=Text("Verification Regulation of Working Glass Container", "常用玻璃量器检定规程"),
@@ -42,7 +38,7 @@ PROCEDURE = Procedure(
     size_of=weighing.size_of,
     point=volume.VOLUME,
     options=ware_form.OPTIONS,
-    defaults={**limits.DEFAULT_TERMS, "meniscus": _MENISCUS},
+    defaults={**limits.DEFAULT_TERMS, "meniscus": ware.MENISCUS_RULE},
     carried=("weighing", "air_density"),
     entries=weighing.ENTRIES,
     first_entries=weighing.FIRST_ENTRIES,

@@ -1,20 +1,22 @@
 """Glassware's item, and its volume."""
 
-import math
 from dataclasses import replace
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, Self
 
-from calibration.metrology.rounding import to_digits
-from calibration.metrology.stated import Stated
-from calibration.procedures import volume
+from pydantic import model_validator
+
+from calibration.procedures import tolerances, volume
 from calibration.procedures.glassware import limits
 from calibration.procedures.results import NINETY_FIVE
+from calibration.procedures.revisions import Revision
 from calibration.procedures.volume import Vessel, VolumePoint
-from calibration.procedures.ware import Ware, WareDocument
+from calibration.procedures.ware import Ware, WareDocument, no_tolerance
 from lims.core.text import Text
-from lims.core.text.numbers import plain
 
+GRADUATED_PIPETTES = Revision(
+    Text("The tolerances of class A graduated pipettes are listed.", "允差表增加 A 级分度吸量管。")
+)
 _NO_MENISCUS = Text(
     "The meniscus term needs the inner diameter at the mark in the item's data, or a stated uncertainty.",
     "评定弯月面调定的不确定度须在器具信息中填写标线处内径，或直接给出该分量。",
@@ -29,6 +31,9 @@ class Glassware(Ware):
     material: Literal["soda_lime", "borosilicate"]
 
     def listed_tolerance(self, point: Decimal) -> Decimal | None:
+        if self.kind == "graduated_pipette":
+            listed = limits.GRADUATED_PIPETTE_TOLERANCES.get(self.nominal)
+            return Decimal(listed) if listed and self.grade == "A" else None
         both = limits.TOLERANCES.get(self.kind, {}).get(self.nominal)
         is_wider = self.calibrated_to == "ex" if self.kind == "cylinder" else self.grade == "B"
         return Decimal(both[is_wider]) if both else None
@@ -37,19 +42,12 @@ class Glassware(Ware):
 class GlasswareDocument(WareDocument):
     item: Glassware
 
-
-class _Meniscus(Stated):
-    """Its half-width holds π: it counts in full, and is only shown short."""
-
-    @property
-    def as_given(self) -> str:
-        return f"±{plain(to_digits(self.half_width or 0, 6))}"
-
-
-def _meniscus(diameter: Decimal) -> Stated:
-    """The water in a slice of the neck, from mm to mL."""
-    slice_volume = math.pi / 4 * float(diameter**2 * limits.MENISCUS_MM) / 1000
-    return _Meniscus.within(Decimal(slice_volume), limits.MENISCUS_RELIABILITY)
+    @model_validator(mode="after")
+    def _has_a_tolerance_in_its_version(self) -> Self:
+        item = self.item
+        if item.kind == "graduated_pipette" and not (item.tolerance or self.follows(GRADUATED_PIPETTES)):
+            raise no_tolerance(item.nominal).under("item")
+        return self
 
 
 def _vessel(document: GlasswareDocument, point: VolumePoint) -> Vessel:
@@ -58,11 +56,12 @@ def _vessel(document: GlasswareDocument, point: VolumePoint) -> Vessel:
     return Vessel(
         listed if item.expansion_coefficient is None else item.expansion_coefficient,
         item.tolerance_at(point.nominal),
-        limits.DEFAULT_TERMS | ({"meniscus": _meniscus(item.neck_diameter)} if item.neck_diameter else {}),
+        limits.DEFAULT_TERMS | item.meniscus,
         _SOURCES,
         NINETY_FIVE,
         t_acts_on_water=True,
         use=item.calibrated_to,
+        tolerance_source=tolerances.STATED if item.tolerance else limits.TOLERANCE_SOURCE,
     )
 
 

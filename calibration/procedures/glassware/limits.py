@@ -3,15 +3,17 @@
 from decimal import Decimal
 
 from calibration.metrology.stated import Stated
+from calibration.procedures import ware
 from calibration.procedures.findings import RoomLimits
 from calibration.procedures.ware import by_size
+from lims.core.text import Text
 
 ROOM = RoomLimits(
     temperature=(15, 25), humidity=(None, 85), temperature_drift=(None, 1), acclimatisation=(4, None)
 )
 EXPANSION_COEFFICIENTS = {"soda_lime": Decimal("0.000025"), "borosilicate": Decimal("0.00001")}
-MENISCUS_MM = Decimal("0.2")
-MENISCUS_RELIABILITY = Decimal("0.2")
+MENISCUS_MM, MENISCUS_RELIABILITY = ware.MENISCUS_MM, ware.MENISCUS_RELIABILITY
+TOLERANCE_SOURCE = Text("JJG 196-2006, quoted at second hand", "JJG 196-2006（转引）")
 
 # fmt: off
 # ± mL for classes A and B.
@@ -36,6 +38,10 @@ TOLERANCES = {
         "250": ("1.0", "2.0"), "500": ("2.5", "5.0"), "1000": ("5.0", "10"), "2000": ("10", "20"),
     }),
 }
+# Class A. Class B was not at hand.
+GRADUATED_PIPETTE_TOLERANCES = by_size({
+    "1": "0.008", "2": "0.012", "5": "0.025", "10": "0.05", "25 50": "0.10",
+})
 # fmt: on
 
 DEFAULT_TERMS = {

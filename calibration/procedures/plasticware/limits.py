@@ -6,12 +6,28 @@ from calibration.metrology.stated import Stated
 from calibration.procedures.findings import RoomLimits
 from calibration.procedures.ware import by_size
 
+CODE = "JJF(吉) 108-2022"
 # 6.1 and 7.2.1
 ROOM = RoomLimits(
     temperature=(15, 25), humidity=(30, 80), temperature_drift=(None, 1), acclimatisation=(4, None)
 )
 # Appendix E
 EXPANSION_COEFFICIENTS = {"PP": Decimal("0.00015"), "PMP": Decimal("0.000117"), "PFA": Decimal("0.00001")}
+# Appendix E gives PFA borosilicate's β. This is the handbooks' for PTFE, its nearest kin.
+LIKELY_PFA_EXPANSION = Decimal("0.00036")
+# On these, setting the meniscus is the largest term.
+WIDE_KINDS = ("cylinder", "measuring_cup", "beaker")
+# The table that holds each kind's tolerances.
+TABLES = {
+    "volumetric_flask": 1,
+    "graduated_pipette": 2,
+    "single_mark_pipette": 3,
+    "burette": 4,
+    "dropper": 5,
+    "cylinder": 6,
+    "measuring_cup": 7,
+    "beaker": 8,
+}
 
 # fmt: off
 # Table 1, ± mL for classes A and B.

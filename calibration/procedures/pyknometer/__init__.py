@@ -3,13 +3,15 @@
 from calibration.procedures import temperature, weighing
 from calibration.procedures.procedure import Procedure
 from calibration.procedures.pyknometer import calculation, demands, form, limits, schema
+from calibration.procedures.revisions import SHARED_AFTER_0_1_0
 from lims.core.text import Text
 
 PROCEDURE = Procedure(
     key="pyknometer",
-    version=1,
+    version=2,
+    revisions={2: SHARED_AFTER_0_1_0},
     title=Text("Pyknometer with thermometer", "附温比重瓶"),
-    code="JJF(津) 3039-2025",
+    code=limits.CODE,
     specification=Text(
         "Calibration Specification for Pyknometer with Ground-in Thermometer", "附温比重瓶校准规范"
     ),

@@ -6,12 +6,13 @@ from decimal import Decimal
 
 from calibration.metrology.rounding import last_place, to_place
 from calibration.metrology.stated import Stated
-from calibration.procedures import temperature, volume
+from calibration.procedures import temperature, tolerances, volume
 from calibration.procedures.findings import Finding, repeated_points
 from calibration.procedures.procedure import Quantity
 from calibration.procedures.pyknometer import limits
 from calibration.procedures.pyknometer.schema import PyknometerDocument
 from calibration.procedures.results import Evaluation, Observation, Result, scatter_of
+from calibration.procedures.revisions import MORE_FINDINGS
 from calibration.procedures.temperature import TemperaturePoint
 from calibration.procedures.volume import Vessel, VolumePoint
 from lims.core.text import Text
@@ -24,6 +25,7 @@ def _vessel(document: PyknometerDocument, point: VolumePoint) -> Vessel:
         limits.EXPANSION_COEFFICIENT if item.expansion_coefficient is None else item.expansion_coefficient,
         item.tolerance or limits.TOLERANCES[item.nominal],
         limits.DEFAULT_TERMS,
+        tolerance_source=tolerances.STATED if item.tolerance else tolerances.in_table(limits.CODE, 1),
     )
 
 
@@ -33,7 +35,10 @@ def _division(document: PyknometerDocument) -> Decimal:
 
 
 def _observe_thermometer(document: PyknometerDocument, point: TemperaturePoint) -> Observation:
-    return temperature.observe_temperature(point, _division(document), limits.THERMOMETER_TOLERANCE)
+    observation = temperature.observe_temperature(point, _division(document), limits.THERMOMETER_TOLERANCE)
+    if document.follows(MORE_FINDINGS):
+        observation.findings.extend(temperature.bath_drift(point, limits.MAX_BATH_DRIFT))
+    return observation
 
 
 def _thermometer(document: PyknometerDocument, point: TemperaturePoint) -> Result:
@@ -52,6 +57,7 @@ def _thermometer(document: PyknometerDocument, point: TemperaturePoint) -> Resul
         "error",
         point.error,
         limits.THERMOMETER_TOLERANCE,
+        tolerances.in_clause(limits.CODE, "5.2"),
     )
 
 
@@ -74,6 +80,9 @@ def findings(document: PyknometerDocument) -> Iterator[Finding]:
             )
     nominals = (point.nominal for point in document.readings.temperature)
     yield from repeated_points(nominals, "°C", "readings.temperature")
+    if document.follows(MORE_FINDINGS):
+        item = document.item
+        yield from tolerances.against_table(item.tolerance, limits.TOLERANCES.get(item.nominal), "mL")
 
 
 VOLUME = volume.volume_quantity(_vessel)

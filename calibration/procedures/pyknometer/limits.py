@@ -5,6 +5,7 @@ from decimal import Decimal
 from calibration.metrology.stated import Stated
 from calibration.procedures.findings import RoomLimits
 
+CODE = "JJF(津) 3039-2025"
 # Table 1, ± mL by nominal volume.
 TOLERANCES = {
     Decimal(5): Decimal("0.5"),
@@ -17,6 +18,7 @@ THERMOMETER_TOLERANCE = Decimal("1.0")  # 5.2
 ROOM = RoomLimits(temperature=(15, 25), humidity=(30, 80), temperature_drift=(None, 1))  # 6.1
 THERMOMETER_POINTS = ("0", "20", "40")  # 7.3.2.1
 THERMOMETER_READINGS = 2  # 7.3.2.4
+MAX_BATH_DRIFT = Decimal("0.04")  # 7.3.2.4 and table 2
 EXPANSION_COEFFICIENT = Decimal("0.00001")  # 8.1
 
 # D.4.2

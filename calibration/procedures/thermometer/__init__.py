@@ -2,13 +2,15 @@
 
 from calibration.procedures.findings import RoomLimits
 from calibration.procedures.procedure import Procedure
+from calibration.procedures.revisions import SHARED_AFTER_0_1_0
 from calibration.procedures.temperature import TEMPERATURE, TENTH_OF_A_DIVISION
 from calibration.procedures.thermometer import calculation, form, schema
 from lims.core.text import Text
 
 PROCEDURE = Procedure(
     key="thermometer",
-    version=1,
+    version=2,
+    revisions={2: SHARED_AFTER_0_1_0},
     title=Text("Liquid-in-glass thermometer", "工作用玻璃液体温度计"),
     code="JJG 130-2011",
     specification=Text(

@@ -12,13 +12,14 @@ from calibration.procedures.evaluation import evaluate
 from tests.support.documents import oracle
 from tests.support.documents.seeded import PROCEDURES, random_document
 
-DEPARTURES = {"room_temperature", "humidity", "water_room_difference", "repeat_difference", "bath_offset"}
+DEPARTURES = {"room_temperature", "humidity", "water_room_difference", "repeat_difference"}
+DEPARTURES |= {"bath_offset", "bath_drift"}
 JUNK = [None, True, "", "x", [], {}, [[]], {"x": 1}, 0, -1, "1e-24", "1e23", math.nan, "0.1" + "0" * 22 + "1"]
 
 
-def compare(procedure, seed):
+def compare(procedure, seed, version):
     document = random_document(procedure, seed)
-    answer, (results, departures) = evaluate(document), oracle.expected(document)
+    answer, (results, departures) = evaluate(document, version), oracle.expected(document, version)
     assert {finding["code"] for finding in answer["findings"]} & DEPARTURES == departures, seed
     for found, (quantity, figures) in zip(answer["results"], results, strict=True):
         assert (found["quantity"], found["reported"]) == (quantity, figures.pop("reported")), seed
@@ -33,10 +34,13 @@ def compare(procedure, seed):
     assert not re.search(r"-0\.?0*[\",}]", json.dumps(answer, allow_nan=False)), seed
 
 
+@pytest.mark.parametrize(("version", "count"), [(1, 25), (2, 60)])
 @pytest.mark.parametrize("procedure", PROCEDURES)
-def test_every_figure_digit_departure_and_verdict_agrees_with_the_second_calculation(procedure):
-    for seed in range(60):
-        compare(procedure, seed)
+def test_every_figure_digit_departure_and_verdict_agrees_with_the_second_calculation(
+    procedure, version, count
+):
+    for seed in range(count):
+        compare(procedure, seed, version)
 
 
 @pytest.mark.parametrize(("dof", "tabled"), [(1, 12.706), (2, 4.303), (9, 2.262), (50, 2.009), (1000, 1.962)])

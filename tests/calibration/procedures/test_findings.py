@@ -77,7 +77,8 @@ def test_each_size_has_the_tolerance_of_table_1(nominal, tolerance):
 
 
 def test_a_stated_tolerance_replaces_that_of_the_table():
-    assert codes({"item.tolerance": "±0.02"}) == {"repeat_difference", "beyond_tolerance"}
+    beyond = {"repeat_difference", "beyond_tolerance", "likely_slip", "tolerance_differs"}
+    assert codes({"item.tolerance": "±0.02"}) == beyond
 
 
 def test_a_thermometer_more_than_a_degree_out_earns_advice_and_no_departure():

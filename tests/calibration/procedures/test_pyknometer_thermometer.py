@@ -46,7 +46,7 @@ def test_an_exact_tie_goes_to_the_even_digit_and_zero_has_no_sign(indicated, err
 
 @pytest.mark.parametrize(
     ("division", "correction", "expanded"),
-    [("0.1", "-0.16", "0.06"), ("0.50", "-0.16", "0.08"), ("1", "-0.2", "0.1"), ("2", "-0.2", "0.2")],
+    [("0.1", "-0.16", "0.06"), ("0.50", "-0.16", "0.08"), ("1", "-0.2", "0.2"), ("2", "-0.2", "0.3")],
 )
 def test_figures_go_to_the_place_of_a_tenth_of_the_division(division, correction, expanded):
     reported = thermometer({"item.division": division})["reported"]

@@ -86,8 +86,11 @@ def test_a_stated_meniscus_term_replaces_the_necks_and_glassware_needs_one_of_th
     assert refused_at(glass_pipette(NO_MENISCUS)) == [f"{VOLUME}.uncertainties.meniscus"]
 
 
-def test_plastic_ware_takes_a_neck_diameter_but_has_no_meniscus_default():
-    assert result(plastic_flask({"item.neck_diameter": "10"})) == result(plastic_flask())
+def test_plastic_ware_has_the_meniscus_term_of_glass_where_its_diameter_is_known():
+    [row] = rows(result(plastic_flask({"item.neck_diameter": "10"})), "meniscus")
+    # π × (0.5 cm)² × 0.02 cm
+    assert (row["given"], row["dof"], row["origin"]) == ("±0.0157080", 12.5, "default")
+    assert rows(result(plastic_flask()), "meniscus") == []
 
 
 @pytest.mark.parametrize(

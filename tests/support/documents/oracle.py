@@ -126,12 +126,18 @@ def uncertainty(document, point, readings, averaged, slopes, defaults, *, series
     expanded, cmc = k * variance.sqrt(), point.get("cmc", {})
     at = D(point.get("nominal", point.get("reference")))
     floor = D(cmc.get("constant", 0)) + D(cmc.get("relative", 0)) * abs(at)
+    is_revised = document["version"] > 1
+    if is_revised:
+        normal = k if letter == "k" else D(student(float(figure), math.inf))
+        floor *= max(ONE, normal / 2)
     if place is None:
         digits = rules.get("digits", 2)
         mode = ROUND_HALF_EVEN if rules.get("rounding") == "half_even" else ROUND_UP
         reported = max(significant(expanded, digits, mode), significant(floor, digits, ROUND_UP))
     else:
         reported = max(at_place(expanded, place), ONE.scaleb(place), at_place(floor, place, ROUND_UP))
+        if is_revised and (expanded - at_place(expanded, place)) / expanded > D("0.05"):
+            reported = max(reported, at_place(expanded, place, ROUND_UP))
     shown = {"U": text(reported), "k": figure}
     if letter == "p":
         shown |= {"k": text(at_place(k, -2)), "p": figure}
@@ -178,7 +184,8 @@ def volume(document, point, departures):
 
     volumes = [model(**at | {"m": m, "t": t}) for m, t in zip(masses, waters, strict=True)]
     defaults = VOLUME_DEFAULTS[procedure] | {"weight_density": {"expanded": "0.14", "k": "2"}}
-    if procedure == "glassware" and "neck_diameter" in item:
+    has_meniscus = procedure == "glassware" or (procedure == "plasticware" and document["version"] > 1)
+    if has_meniscus and "neck_diameter" in item:
         square_centimetres = PI * (D(item["neck_diameter"]) / 20) ** 2
         defaults["meniscus"] = {"half_width": square_centimetres * D("0.02"), "reliability": "0.2"}
     slopes = {source: slope(name) for source, name in ACTS_ON.items()} | {"meniscus": 1}
@@ -210,6 +217,8 @@ def temperature(document, point, departures):
     )
     if abs(mean(standards) + D(point["standard_correction"]) - D(point["nominal"])) > D("0.2"):
         departures.add("bath_offset")
+    if document["version"] > 1 and max(standards) - min(standards) > D("0.2" if is_working else "0.04"):
+        departures.add("bath_drift")
     shown |= {"error": text(at_place(error, place)), "correction": text(at_place(-error, place))}
     return figures | {"error": error, "correction": -error, "reported": shown}
 
@@ -222,6 +231,10 @@ def comparison(document, point, name):
         "cell_temperature": {"expanded": "0.01" if resolution < D("0.0001") else "0.05", "k": 3},
     }
     series = document["readings"].get(f"{name}_repeatability", {}).get("indicated")
+    if series and len(readings) > 1 and document["version"] > 1:
+        own = abs(readings[0] - readings[1]) / D("1.13") if len(readings) == 2 else deviation(readings)
+        if own > D("3.25") * max(deviation([D(x) for x in series]), resolution / 2):
+            series = None
     figures, shown, place = uncertainty(
         document, point, readings, len(readings), slopes, defaults, series=series
     )
@@ -244,8 +257,9 @@ def _results(document, departures):
         yield from ((key, comparison(document, point, name)) for point in readings.get(key, []))
 
 
-def expected(document):
+def expected(document, version=2):
     """The results, each as (quantity, figures), and the departures. The item must state its tolerance."""
+    document = document | {"version": version}
     coldest, warmest, driest, dampest = ROOMS[document["procedure"]]
     room, departures = document["environment"], set()
     if not coldest <= D(room["temperature"]) <= warmest:
