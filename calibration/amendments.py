@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from calibration.authorisations import require_authorisation
 from calibration.models import Run, State
 from calibration.sheets.drafts import locked
+from calibration.sheets.wishes import taken_wishes
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
 
@@ -31,6 +32,7 @@ def start_amendment(actor: User, run: Run) -> Run:
         procedure=run.procedure,
         entries=entries,
         captured=run.captured,
+        wishes=taken_wishes(run),
         calibrated_on=run.calibrated_on,
         started_by=actor,
     )

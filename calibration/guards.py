@@ -1,24 +1,26 @@
 """The laboratory's rules for moving a run on. Each guard yields its objections; none means consent."""
 
 from collections.abc import Callable, Iterator
-from datetime import date
 
 from django.utils.translation import gettext as _
 
 from calibration.authorisations import unauthorised
-from calibration.frozen.freezing import certificate_copy, digest, printed_texts, study_copy
-from calibration.models import Action, RepeatabilityStudy, Run
-from calibration.sheets.fitness import unfit
+from calibration.frozen.corrections import corrections_since
+from calibration.frozen.differences import in_a_line
+from calibration.frozen.freezing import digest, printed_texts
+from calibration.models import Action, Run
+from calibration.sheets.calibrators import calibrators
 from lims.accounts.models import Role, User
 from lims.core.printing.unprintable import name_characters, unprintable
 from lims.core.text.language import local
 from lims.laboratory.models import Laboratory
 from lims.laboratory.pictures import DamagedPicture, frozen_pictures
-from lims.standards.models import Standard
 
 Guard = Callable[[User, Run], Iterator[str]]
 # Rules on signing that need what only `certificates` knows. That app adds them as it starts.
 FURTHER_SIGNING_GUARDS: list[Guard] = []
+# The run's page and the API list them all.
+NAMED_IN_A_REFUSAL = 4
 
 
 def laboratory_is_named(actor: User, run: Run) -> Iterator[str]:
@@ -36,11 +38,7 @@ def is_authorised_as(role: Role) -> Guard:
 
 def technicians_were_authorised(actor: User, run: Run) -> Iterator[str]:
     """On the day of the work. An authorisation that ran out afterwards takes nothing from it."""
-    measured = run
-    # Whoever amends a certificate, perhaps years later, did not do the work.
-    while measured.amends:
-        measured = measured.amends
-    for technician in measured.technicians.all():
+    for technician in calibrators(run):
         if refusal := unauthorised(technician, Role.TECHNICIAN, run.procedure, run.calibrated_on):
             yield refusal
 
@@ -67,45 +65,19 @@ def content_is_intact(actor: User, run: Run) -> Iterator[str]:
         yield _("This run's stored content has been altered since it was submitted.")
 
 
-def owner_is_unchanged(actor: User, run: Run) -> Iterator[str]:
-    content = run.frozen.content
-    is_for_owner = "amends" not in content or content["amends"]["to_owner"]
-    if is_for_owner and run.instrument.customer_id != content["customer"]["id"]:
-        yield _(
-            "The instrument has been moved to another customer since this run was submitted. Return the run."
+def nothing_was_corrected(actor: User, run: Run) -> Iterator[str]:
+    if corrections := corrections_since(run):
+        listed = local(in_a_line(corrections[:NAMED_IN_A_REFUSAL])).rstrip(".。")
+        more = " …" if corrections[NAMED_IN_A_REFUSAL:] else ""
+        message = _(
+            "This has changed since the run was submitted: %(changes)s. A technician must take it up."
         )
+        yield message % {"changes": listed + more}
 
 
-def standards_still_hold(actor: User, run: Run) -> Iterator[str]:
-    content = run.frozen.content
-    day = date.fromisoformat(content["details"]["calibrated_on"])
-    standards = Standard.objects.prefetch_related("certificates").in_bulk(
-        [used["id"] for used in content["standards"]]
-    )
-    for used in {used["id"]: used for used in content["standards"]}.values():
-        standard = standards[used["id"]]
-        certificate = standard.certificate_on(day)
-        # An amendment may have been submitted, with a finding, after the standard's retirement.
-        if problem := unfit(standard, day, () if used["in_service"] else [standard.pk]):
-            yield local(problem)
-        elif standard.range != used["range"]:
-            changed = _("The range of %(number)s has changed since this run was submitted. Return the run.")
-            yield changed % {"number": standard.number}
-        elif standard.characteristics != used["characteristics"]:
-            changed = _("The data of %(number)s have changed since this run was submitted. Return the run.")
-            yield changed % {"number": standard.number}
-        elif certificate and certificate_copy(certificate) != used["certificate"]:
-            changed = _(
-                "The certificate of %(number)s has changed since this run was submitted. Return the run."
-            )
-            yield changed % {"number": standard.number}
-
-
-def studies_still_hold(actor: User, run: Run) -> Iterator[str]:
-    for used in run.frozen.content["studies"]:
-        study = RepeatabilityStudy.objects.get(pk=used["id"])
-        if study.is_withdrawn or study_copy(study) != used:
-            yield _("The repeatability study has changed since this run was submitted. Return the run.")
+def something_was_corrected(actor: User, run: Run) -> Iterator[str]:
+    if not corrections_since(run):
+        yield _("Nothing has changed since this run was submitted.")
 
 
 def pictures_are_intact(actor: User, run: Run) -> Iterator[str]:

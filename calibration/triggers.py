@@ -4,12 +4,14 @@ from lims.audit.protection import Protection, Row, quoted
 
 
 def _frozen_run_changes(row: Row) -> str:
-    """A run that is no longer a draft only moves on as the workflow allows."""
+    """A frozen run only moves on as the workflow allows, or joins an order if it has none."""
     old, new = row.old("state"), row.new("state")
     moves = quoted(sorted({f"{move.source} {move.target}" for move in TRANSITIONS}))
     returned = f"{new} = '{State.DRAFT}' AND {row.new('submission')} IS NULL"
+    rewritten = row.changes_other_than("state", "submission", "order_item", "updated_at")
     return (
-        f"{old} <> '{State.DRAFT}' AND ({row.changes_other_than('state', 'submission', 'updated_at')}"
+        f"{old} <> '{State.DRAFT}' AND ({rewritten}"
+        f" OR {row.changes('order_item')} AND {row.old('order_item')} IS NOT NULL"
         f" OR {row.changes('state')} AND ({old} || ' ' || {new}) NOT IN ({moves})"
         f" OR {row.changes('submission')} AND NOT ({returned}))"
     )

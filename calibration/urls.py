@@ -11,6 +11,7 @@ urlpatterns = [
     path("runs/<int:pk>/", runs.run, name="run"),
     path("runs/<int:pk>/save/", sheet.save_sheet, name="save_sheet"),
     path("runs/<int:pk>/submit/", runs.submit, name="submit_run"),
+    path("runs/<int:pk>/take-up/", runs.take_up, name="take_up"),
     path("runs/<int:pk>/amend/", runs.amend, name="amend_run"),
     path("runs/<int:pk>/cancel/", runs.cancel, name="cancel_run"),
     path("runs/<int:pk>/approve/", runs.approve, name="approve_run"),

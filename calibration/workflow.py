@@ -7,11 +7,15 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calibration import guards
+from calibration.authorisations import require_authorisation
+from calibration.frozen.corrections import corrections_since
+from calibration.frozen.differences import in_a_line
 from calibration.frozen.freezing import freeze
 from calibration.guards import Guard
 from calibration.models import Action, Run, State, Step
 from calibration.procedures.document import DocumentError
-from calibration.sheets.drafts import locked
+from calibration.sheets.drafts import locked, take_up_wishes
+from calibration.sheets.orders import move_to, stay_of
 from calibration.sheets.sheet import Sheet
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
@@ -33,17 +37,16 @@ class Transition:
     role: Role | None
     guards: tuple[Guard, ...] = ()
 
-    def objections(self, actor: User, run: Run) -> list[str]:
-        return list(dict.fromkeys(objection for guard in self.guards for objection in guard(actor, run)))
+    def objections(self, actor: User, run: Run, but: Guard | None = None) -> list[str]:
+        asked = (guard for guard in self.guards if guard is not but)
+        return list(dict.fromkeys(objection for guard in asked for objection in guard(actor, run)))
 
 
 _CHECKED = (
     guards.did_not_enter_readings,
     guards.technicians_were_authorised,
     guards.content_is_intact,
-    guards.owner_is_unchanged,
-    guards.standards_still_hold,
-    guards.studies_still_hold,
+    guards.nothing_was_corrected,
     guards.pictures_are_intact,
     guards.can_be_printed,
 )
@@ -61,6 +64,7 @@ _SIGNED = (
     guards.did_not_review,
     guards.meets_further_signing_guards,
 )
+_CORRECTED = (guards.is_authorised_as(Role.TECHNICIAN), guards.something_was_corrected)
 TRANSITIONS = (
     Transition(Action.SUBMIT, State.DRAFT, State.SUBMITTED, Role.TECHNICIAN, _HANDED_IN),
     Transition(Action.CANCEL, State.DRAFT, State.CANCELLED, Role.TECHNICIAN),
@@ -68,6 +72,8 @@ TRANSITIONS = (
     Transition(Action.RETURN, State.SUBMITTED, State.DRAFT, Role.REVIEWER),
     Transition(Action.SIGN, State.REVIEWED, State.SIGNED, Role.SIGNATORY, _SIGNED),
     Transition(Action.RETURN, State.REVIEWED, State.DRAFT, Role.SIGNATORY),
+    Transition(Action.TAKE_UP, State.SUBMITTED, State.DRAFT, Role.TECHNICIAN, _CORRECTED),
+    Transition(Action.TAKE_UP, State.REVIEWED, State.DRAFT, Role.TECHNICIAN, _CORRECTED),
     Transition(Action.ISSUE, State.SIGNED, State.ISSUED, None),
     Transition(Action.SUPERSEDE, State.ISSUED, State.SUPERSEDED, None),
     Transition(Action.WITHDRAW, State.ISSUED, State.WITHDRAWN, Role.SIGNATORY),
@@ -103,6 +109,9 @@ def take_step(
         raise ValidationError(message, code="stale")
     if actor and (objections := transition.objections(actor, run)):
         raise ValidationError([ValidationError(objection, code="refused") for objection in objections])
+    if actor and action in {Action.APPROVE, Action.SIGN} and not run.order_item_id:
+        # Its order was booked after it was submitted, and asks for nothing else.
+        move_to(actor, run, stay_of(run))
     sha256, before = submission.sha256 if submission else "", run.state
     run.state = transition.target
     if run.state == State.DRAFT:
@@ -131,12 +140,33 @@ def submit_run(actor: User, run: Run) -> Run:
             [ValidationError(f"{local(at)}: {local(text)}", code="incomplete") for at, text in named]
         )
     run.technicians.add(actor)
+    take_up_wishes(actor, run)
     try:
         run.submission = freeze(sheet)
     except DocumentError as error:
         raise ValidationError([f"{fault.field}: {local(fault.text)}" for fault in error.faults]) from None
     take_step(actor, run, Action.SUBMIT)
     return run
+
+
+@transaction.atomic
+def take_up_corrections(actor: User, run: Run, seen: str | None = None) -> Run:
+    """Make a run follow the register and its order as they are now.
+
+    One that was waiting is submitted again, and needs a new review. If its sheet now lacks something, such as
+    the readings of a new point, it stays a draft.
+    """
+    run = locked(run)
+    if run.state == State.DRAFT:
+        require_authorisation(actor, Role.TECHNICIAN, run.procedure)
+        return take_up_wishes(actor, run)
+    reason = "\n".join(local(in_a_line([each])) for each in corrections_since(run))
+    take_step(actor, run, Action.TAKE_UP, seen=seen, reason=reason)
+    run = take_up_wishes(actor, run)
+    try:
+        return submit_run(actor, run)
+    except ValidationError:
+        return locked(run)
 
 
 @transaction.atomic

@@ -21,6 +21,7 @@ from calibration.amendments import start_amendment
 from calibration.api.results import Evaluated, Result
 from calibration.api.sheets import LayoutSerializer, Problem, fill_in, problems_of
 from calibration.filters import ApiRunSearch
+from calibration.frozen.corrections import corrections_since
 from calibration.models import Run
 from calibration.sheets.drafts import locked, open_draft, start_run
 from calibration.sheets.sheet import Sheet
@@ -39,6 +40,17 @@ class ShownStep(TypedDict):
     at: datetime
     reason: str
     sha256: str
+
+
+class Correction(TypedDict):
+    """Something that a run rests on, as the run has it and as it is now."""
+
+    label: str
+    label_zh: str
+    before: str
+    before_zh: str
+    after: str
+    after_zh: str
 
 
 class ListedRun(Numbered):
@@ -62,11 +74,13 @@ class WholeRun(ListedRun, Evaluated):
     """A run with its sheet, results and steps.
 
     A draft's `results` are those of its complete rows. It can be submitted once it has no `problems`.
+    While a run has `corrections`, it cannot go on until they are taken up.
     """
 
     entries: dict[str, str]
     captured: dict[str, str]
     problems: list[Problem]
+    corrections: list[Correction]
     steps: list[ShownStep]
 
 
@@ -98,15 +112,18 @@ class RunSerializer(Typed):
     def to_representation(self, run: Run) -> WholeRun:
         if run.submission:
             problems, results, findings = [], run.frozen.content["results"], run.frozen.content["findings"]
+            corrections = corrections_since(run)
         else:
             sheet = Sheet(run)
             problems, results = problems_of(sheet), [row.result for row in sheet.rows if row.result]
             findings = [finding.as_json() for finding in sheet.findings]
+            corrections = [wish.difference for wish in sheet.new_wishes]
         return {
             **_listed(run),
             "entries": {key: text for key, text in sorted(run.entries.items()) if text},
             "captured": run.captured,
             "problems": problems,
+            "corrections": corrections,
             # The API describes only the keys that it promises.
             "results": cast(list[Result], results),
             "findings": findings,
@@ -141,6 +158,12 @@ class RunChange(Versioned, Entries):
 
 class Seen(Sent):
     sha256 = serializers.CharField(max_length=64, help_text="The run's, as it was when you checked it.")
+
+
+class TakeUp(Sent):
+    sha256 = serializers.CharField(
+        max_length=64, required=False, help_text="The run's, if it is not a draft."
+    )
 
 
 class Return(Seen, Reason):
@@ -223,6 +246,14 @@ class Runs(Resource):
         raise ValidationError(
             {each["field"]: ValidationError(each["message"], each["code"]) for each in problems}
         )
+
+    @operation("Take up its corrections", RunSerializer, TakeUp, roles=_TECHNICIAN)
+    @action(detail=True, methods=["post"], url_path="take-up", url_name="take-up")
+    def take_up(self, request: Any, pk: int) -> Response:
+        """A run that was waiting is submitted again. If its sheet now has `problems`, it stays a draft."""
+        with as_seen():
+            run = workflow.take_up_corrections(self.user, self.get_object(), self.sent().get("sha256"))
+        return self.answer(run)
 
     @operation("Cancel a draft", RunSerializer, Reason, roles=_TECHNICIAN)
     @action(detail=True, methods=["post"])

@@ -7,12 +7,11 @@ from typing import Any
 from calibration.frozen.content import Content, Difference, StandardCopy, difference
 from calibration.procedures import frozen_procedure
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS
-from lims.core.text import Text
+from lims.core.text import NOTHING, Text
 from lims.core.text.entries import Entry
 
 Statement = tuple[Text, Text]
 
-_NONE = Text("—", "—")
 _ANOTHER = Text("(another customer's)", "（其他客户）")
 _IN_ENGLISH = Text("{label}, in English", "{label}（英文）")
 _STANDARDS = Text("Measurement standards", "所用测量标准")
@@ -74,11 +73,12 @@ def _copied(content: Content) -> Iterator[tuple[str, Statement]]:
             yield f"{key}_en", (_IN_ENGLISH.format(label=label), _as_is(english))
 
 
-def _entered(content: Content) -> Iterator[tuple[str, Statement]]:
+def entered(content: Content) -> Iterator[tuple[str, Statement]]:
+    """The item's data, and the sheet's fields that the certificate prints."""
     procedure, document = frozen_procedure(content), content["document"]
 
     def stated(key: str, entry: Entry, value: str | None) -> tuple[str, Statement]:
-        return key, (entry.label, entry.show(value) if value else _NONE)
+        return key, (entry.label, entry.show(value) if value else NOTHING)
 
     for entry in procedure.item_entries:
         yield stated(f"item.{entry.key}", entry, document["item"].get(entry.key))
@@ -104,7 +104,8 @@ def _standards(content: Content) -> Text:
     return _as_is("\n".join(dict.fromkeys(map(line, content["standards"]))))
 
 
-def _results(content: Content) -> Iterator[tuple[str, Statement]]:
+def reported(content: Content) -> Iterator[tuple[str, Statement]]:
+    """Each figure and verdict of the results."""
     titles = {q.key: q.title for q in frozen_procedure(content).quantities}
     seen: Counter[str] = Counter()
     for result in content["results"]:
@@ -128,17 +129,19 @@ def _results(content: Content) -> Iterator[tuple[str, Statement]]:
 
 
 def _statements(content: Content) -> dict[str, Statement]:
-    departures = [finding for finding in content["findings"] if finding["departure"]]
+    departures = [
+        finding for finding in content["findings"] if finding["departure"] or finding.get("omission")
+    ]
     found = Text(
         "\n".join(finding["message"] for finding in departures),
         "\n".join(finding["message_zh"] for finding in departures),
     )
     return {
         **dict(_copied(content)),
-        **dict(_entered(content)),
+        **dict(entered(content)),
         "standards": (_STANDARDS, _standards(content)),
         "departures": (_DEPARTURES, found),
-        **dict(_results(content)),
+        **dict(reported(content)),
     }
 
 
@@ -159,11 +162,11 @@ def _changed(original: Content, amended: Content) -> Iterator[tuple[Text, Text, 
     before, after = _statements(original), _statements(amended)
     changes_hands = original["customer"]["id"] != amended["customer"]["id"]
     for key, (label, _text) in (after | before).items():
-        was, now = (said[key][1] if key in said and said[key][1].en else _NONE for said in (before, after))
+        was, now = (said[key][1] if key in said and said[key][1].en else NOTHING for said in (before, after))
         if was != now:
             # The new customer must not learn whose the certificate was.
             is_private = changes_hands and key.startswith(("customer.", "instrument.asset_number"))
-            yield label, _ANOTHER if is_private and was != _NONE else was, now
+            yield label, _ANOTHER if is_private and was != NOTHING else was, now
     if _readings(original["document"]["readings"]) != _readings(amended["document"]["readings"]):
         yield _READINGS, *_READINGS_CHANGED
     if _pictures(original) != _pictures(amended):
@@ -172,3 +175,11 @@ def _changed(original: Content, amended: Content) -> Iterator[tuple[Text, Text, 
 
 def differences(original: Content, amended: Content) -> list[Difference]:
     return [difference(*changed) for changed in _changed(original, amended)]
+
+
+def in_a_line(listed: list[Difference]) -> Text:
+    """As a sentence's part, for where there is no room for a table."""
+    return Text(
+        "; ".join("{label}: {before} → {after}".format_map(each) for each in listed),
+        "；".join("{label_zh}：{before_zh} → {after_zh}".format_map(each) for each in listed),
+    )

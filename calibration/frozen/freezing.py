@@ -30,7 +30,6 @@ from calibration.frozen.content import (
     write_content,
 )
 from calibration.frozen.differences import differences
-from calibration.frozen.places import place_of
 from calibration.models import RepeatabilityStudy, Run, StandardUse, Submission
 from calibration.procedures.evaluation import evaluate
 from calibration.procedures.procedure import Procedure
@@ -158,9 +157,7 @@ def content_of(sheet: Sheet) -> Content:
     run, laboratory, document = sheet.run, Laboratory.current(), sheet.document
     results: list[Result] = evaluate(document)["results"]
     budgeted = [result for result in results if "budget" in result]
-    place, settings = place_of(sheet.values.get("place", ""), _addressed(laboratory)), sheet.register.settings
-    in_scope = bool(budgeted) and all("cmc" in result for result in budgeted)
-    in_scope &= place["is_laboratory"] or settings.covers_site
+    in_scope = bool(budgeted) and all("cmc" in result for result in budgeted) and sheet.is_place_covered
     details = {key: sheet.values.get(key, "") for key in sheet.layout.details if "." not in key}
     content: Content = {
         "format": FORMAT,
@@ -169,11 +166,11 @@ def content_of(sheet: Sheet) -> Content:
         "specimen": laboratory.is_demo,
         "procedure": _procedure(sheet.procedure),
         "laboratory": _laboratory(laboratory, is_accredited=in_scope),
-        "settings": {"version": settings.version, "in_scope": in_scope},
+        "settings": {"version": sheet.register.settings.version, "in_scope": in_scope},
         "customer": _addressed(run.instrument.customer),
         "instrument": instrument_copy(run.instrument),
         "details": cast(Details, details),
-        "place": place,
+        "place": sheet.place,
         "entered_on": [day.isoformat() for day in days_entered(run)],
         "standards": [standard_copy(sheet.register.chosen[key]) for key in sheet.choices],
         "studies": [study_copy(study) for study in sheet.register.studies_used.values()],

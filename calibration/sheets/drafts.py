@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -17,7 +18,8 @@ from calibration.procedures import procedures
 from calibration.procedures.document import MAX_POINTS
 from calibration.sheets.fitness import unfit
 from calibration.sheets.layout import Layout
-from calibration.sheets.orders import as_ordered, carried_over, waiting_item
+from calibration.sheets.orders import carried_over, move_to, stay_of, stay_on, waiting_item
+from calibration.sheets.wishes import first_entries, new_wishes, taken_wishes, wishes_of
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
 from lims.core.text import InputError
@@ -64,25 +66,25 @@ def start_run(actor: User, instrument: Instrument, after: Run | None = None) -> 
     item = waiting_item(instrument)
     if draft := open_draft(instrument):
         # It was started before the order was booked, or for an order that went back unfinished.
-        now = timezone.now()
-        if item and instrument.runs.filter(pk=draft.pk).update(order_item=item, updated_at=now):
-            # The earlier item loses its run, which a client of the API must hear of.
-            OrderItem.objects.filter(pk=draft.order_item_id or 0).update(updated_at=now)
-            audit(actor, "changed", draft, {"order_item": [draft.order_item_id, item.pk]})
-            draft.order_item = item
+        if item and (draft := locked(draft)).state == State.DRAFT:
+            draft.wishes = taken_wishes(draft)
+            move_to(actor, draft, item)
+            draft.save()
         return draft
     today, layout = timezone.localdate(), Layout(procedures()[instrument.procedure], instrument.item, {})
     dates = dict.fromkeys(["received_on", "calibrated_on"], today.isoformat())
     entries = layout.first_entries() | dates
     entries |= _as_last_time(actor, layout, entries)
     entries |= carried_over(after, layout, today) if after else {}
-    entries |= as_ordered(item, layout, entries, today) if item else {}
+    wishes = wishes_of(item, instrument, today)
+    entries |= first_entries(wishes, layout, entries) if item else {}
     entries = {key: text for key, text in entries.items() if text}
     run = Run.objects.create(
         order_item=item,
         instrument=instrument,
         procedure=instrument.procedure,
         entries=entries,
+        wishes=wishes,
         calibrated_on=today,
         started_by=actor,
     )
@@ -142,12 +144,42 @@ def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[
         run.calibrated_on = None
         with suppress(InputError):
             run.calibrated_on = read_date(run.entries.get("calibrated_on", ""))
+        if run.calibrated_on and "calibrated_on" in made:
+            _follow_date(actor, run, run.calibrated_on)
         run.version += 1
         run.save()
         run.technicians.add(actor)
         details: dict[str, Any] = {"captured": lines} if lines else {}
         audit(actor, "entered", run, made, **details)
     return run, conflicts
+
+
+def _follow_date(actor: User, run: Run, day: date) -> None:
+    """The day of calibration decides the run's order, and the next date that was proposed for it."""
+    run.wishes = wishes = taken_wishes(run)
+    if not run.amends_id:
+        # A date that is half typed may have joined an order, which the run then leaves again.
+        move_to(actor, run, stay_on(run, day) or OrderItem.objects.filter(pk=wishes["item"] or 0).first())
+    proposed, due = wishes["next_due"], run.instrument.due_after(day).isoformat()
+    if proposed and run.entries.get("next_due") == proposed != due:
+        wishes["next_due"] = run.entries["next_due"] = due
+        # Nobody typed it, so it is not among the changed entries.
+        audit(actor, "changed", run, {"next_due": [proposed, due]})
+
+
+def take_up_wishes(actor: User, run: Run) -> Run:
+    """Make a locked draft follow its order as that is now."""
+    if run.amends_id or not run.calibrated_on:
+        return run
+    item = stay_of(run)
+    asked = {
+        key: text for wish in new_wishes(run, item, Layout.of(run)) for key, text in wish.entries.items()
+    }
+    move_to(actor, run, item)
+    run.wishes = wishes_of(item, run.instrument, run.calibrated_on)
+    run.save()
+    changes = {key: Change(text, [run.entries.get(key, "")]) for key, text in asked.items()}
+    return save_entries(actor, run, changes)[0] if changes else run
 
 
 def check_change(layout: Layout, key: str, change: Change) -> None:

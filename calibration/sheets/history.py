@@ -102,8 +102,8 @@ def changed_entries(run: Run) -> list[ChangedEntry]:
             "key": edit.key,
             **difference(
                 layout.label(edit.key, run.entries),
-                _shown(layout, edit.key, edit.before),
-                _shown(layout, edit.key, edit.after),
+                shown_entry(layout, edit.key, edit.before),
+                shown_entry(layout, edit.key, edit.after),
             ),
             "by": edit.save.actor_name,
             "at": timezone.localtime(edit.save.at).isoformat(timespec="seconds"),
@@ -113,7 +113,8 @@ def changed_entries(run: Run) -> list[ChangedEntry]:
     ]
 
 
-def _shown(layout: Layout, key: str, text: str) -> Text:
+def shown_entry(layout: Layout, key: str, text: str) -> Text:
+    """A field's text as a person reads it: a choice by its name, and a standard by its number."""
     if key == layout.row_of(key) and not text:
         return _REMOVED
     if layout.role_of(key) and text.isascii() and text.isdecimal() and len(text) < 18:

@@ -113,6 +113,9 @@ OF_AN_AMENDMENT = (
 _IN_GRID = re.compile(r"(?P<grid>readings\.\w+)\.(?P<row>[a-z0-9]{1,12})(?:\.(?P<cell>.+))?")
 _POSITION = re.compile(r"[0-9]{1,6}")
 FIXED_ROW = "1"
+# No field has this key. Under it, a sheet says that its order has changed.
+ORDER = "order"
+_ORDER_LABEL = Text("Order", "委托单")
 _Pairs = tuple[tuple[str, str], ...]
 
 
@@ -264,6 +267,8 @@ class Layout:
     def label(self, key: str, entries: Mapping[str, str]) -> Text:
         """A field's name, with its row where it has one."""
         entry, grid, row = self.entry(key), self.grid_of(key), self.row_of(key)
+        if key == ORDER:
+            return _ORDER_LABEL
         if not grid:
             whole = self.grids.get(key)
             entry = entry or next((e for e in self.procedure.item_entries if key == f"item.{e.key}"), None)

@@ -1,24 +1,79 @@
-"""How an order shapes its items' runs: what a new sheet starts with, and which item comes next."""
+"""Which order a run belongs to, and which item comes next. `wishes.py` has what the order asks of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from datetime import date
 
 from django.db.models import Exists, F, OuterRef, Prefetch, QuerySet
+from django.utils import timezone
 
 from calibration.authorisations import authorised_procedures
 from calibration.models import ENDED, Run, State
+from calibration.procedures.findings import Finding
 from calibration.sheets.layout import Layout
 from lims.accounts.models import Role, User
+from lims.audit.services import audit
+from lims.core.text import Text
 from lims.instruments.models import Instrument
 from lims.orders.models import Order, OrderItem
 
 _LIVE = Run.objects.exclude(state__in=ENDED)
+_BEFORE_RECEIPT = Text(
+    "The date of calibration is before order {number} was received, on {day}. Check both dates.",
+    "校准日期早于委托单 {number} 的接收日期 {day}，请核对。",
+)
+_AFTER_RETURN = Text(
+    "The date of calibration is after the items of order {number} went back, on {day}. Check both dates.",
+    "校准日期晚于委托单 {number} 的返还日期 {day}，请核对。",
+)
 
 
 def waiting_item(instrument: Instrument) -> OrderItem | None:
     """The instrument's place in an open order, if no run has been started for that."""
     stays = instrument.stays.filter(order__returned_on=None, order__customer=instrument.customer_id)
     return stays.exclude(Exists(_LIVE.filter(order_item=OuterRef("pk")))).select_related("order").last()
+
+
+def stay_on(run: Run, day: date | None) -> OrderItem | None:
+    """The free place in its owner's orders that a run of that day belongs to.
+
+    It is the stay during which the work was done, even if the item has gone back since. Failing that, a draft
+    belongs to the open order.
+    """
+    others = _LIVE.filter(order_item=OuterRef("pk")).exclude(pk=run.pk)
+    own = OrderItem.objects.filter(instrument=run.instrument_id, order__customer=run.instrument.customer_id)
+    stays = list(own.exclude(Exists(others)).select_related("order"))
+    during = [
+        stay for stay in stays if day and stay.order.received_on <= day <= (stay.order.returned_on or day)
+    ]
+    in_hand = [stay for stay in stays if not stay.order.returned_on and run.state == State.DRAFT]
+    return next(reversed(during or in_hand), None)
+
+
+def stay_of(run: Run) -> OrderItem | None:
+    """The run's place in an order, which may have been booked after the run was started."""
+    item = run.order_item
+    if run.amends_id or (item and item.order.customer_id == run.instrument.customer_id):
+        return item
+    return stay_on(run, run.calibrated_on) or item
+
+
+def dated_outside(order: Order, day: date) -> Iterator[Finding]:
+    """Whether a day of calibration is one on which, by its order, the item was not in the laboratory."""
+    if day < order.received_on:
+        text = _BEFORE_RECEIPT.format(number=order.number, day=order.received_on)
+        yield Finding("before_receipt", text, "calibrated_on")
+    elif order.returned_on and day > order.returned_on:
+        text = _AFTER_RETURN.format(number=order.number, day=order.returned_on)
+        yield Finding("after_return", text, "calibrated_on")
+
+
+def move_to(actor: User, run: Run, item: OrderItem | None) -> None:
+    """Give a locked run another place in an order. The caller saves it."""
+    if (new := item.pk if item else None) != (old := run.order_item_id):
+        # The earlier item loses its run, which a client of the API must hear of.
+        OrderItem.objects.filter(pk=old or 0).update(updated_at=timezone.now())
+        audit(actor, "changed", run, {"order_item": [old, new]})
+        run.order_item = item
 
 
 def with_runs(items: QuerySet[OrderItem]) -> QuerySet[OrderItem]:
@@ -53,22 +108,6 @@ def next_item(actor: User, order: Order, after: int = 0) -> OrderItem | None:
     )
     items = items.filter(instrument__procedure__in=authorised_procedures(actor, Role.TECHNICIAN))
     return items.filter(pk__gt=after).first() or items.first()
-
-
-def as_ordered(item: OrderItem, layout: Layout, entries: Mapping[str, str], today: date) -> dict[str, str]:
-    """The entries that follow from the order. Staff looked the item over as they booked it in."""
-    order = item.order
-    asked = {"received_on": order.received_on.isoformat(), "conformity.rule": order.decision_rule}
-    asked |= {"appearance_note": item.condition} if item.condition else {"appearance": "good"}
-    if order.prints_next_date:
-        asked["next_due"] = item.instrument.due_after(today).isoformat()
-    with_points = (grid for grid in layout.shown if any(entry.key == "nominal" for entry in grid.entries))
-    if item.points and (grid := next(with_points, None)):
-        for row in layout.rows(grid, entries):
-            asked |= {row: "", f"{row}.nominal": ""}
-        for position, point in enumerate(item.points, 1):
-            asked |= {f"{grid.path}.{position}": str(position), f"{grid.path}.{position}.nominal": point}
-    return asked
 
 
 def carried_over(previous: Run, layout: Layout, today: date) -> dict[str, str]:

@@ -3,21 +3,27 @@
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
+from functools import cached_property
+from typing import Any, cast
 
 from django.utils import timezone
 
-from calibration.frozen.content import Result
+from calibration.frozen.content import Addressed, Place, Result
+from calibration.frozen.differences import in_a_line
+from calibration.frozen.places import place_of
 from calibration.models import Run
 from calibration.procedures.document import REQUIRED, Document, DocumentError, join, validate
 from calibration.procedures.evaluation import evaluate_point
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Grid
 from calibration.sheets.chosen_standards import RegisterOnDay
-from calibration.sheets.layout import Layout, role_key
+from calibration.sheets.layout import ORDER, Layout, role_key
+from calibration.sheets.orders import dated_outside, stay_of
+from calibration.sheets.wishes import new_wishes
 from lims.core.printing.unprintable import spell_unprintable
 from lims.core.text import InputError, Text, narrow, tidy
 from lims.core.text.entries import Entry
+from lims.laboratory.models import Laboratory
 
 _IN_THE_FUTURE = Text("This date is in the future.", "该日期晚于今天。")
 _AFTER_CALIBRATION = Text("This is after the date of calibration.", "该日期晚于校准日期。")
@@ -45,6 +51,17 @@ _RETIRED = Text(
     "{number} has been taken out of service since the original. Check that this does not affect the results.",
     "{number} 在原证书之后已停用，请确认不影响校准结果。",
 )
+_ORDER_CHANGED = Text(
+    "The order now asks for something else: {wishes}. Take that up.",
+    "委托单的要求已更改：{wishes}。请采纳更正。",
+)
+_AWAY = Text(
+    "This place is not the laboratory, and the accredited scope does not cover work elsewhere. "
+    "The certificate will carry no accreditation mark. For a room of your own, start with “This laboratory”.",
+    "该地点不是本实验室，且认可范围不含现场校准，证书将不带认可标志。如为本实验室的房间，请以“本实验室”开头。",
+)
+# What a person must say or do before submitting. The run can be calculated without them.
+_STATEMENTS = {ORDER, "appearance_note", "deviation", "slips_checked"}
 _NOTHING = {"", "无", "没有", "无偏离", "no", "none", "nil", "na"}
 _FAULTY = Text("The item has a visible defect.", "外观检查不符合要求。")
 
@@ -93,6 +110,8 @@ class Sheet:
         self.rows = [row for grid in self.layout.shown for row in self._read_grid(grid)]
         self._calculate()
         self._check_standards()
+        self._check_order()
+        self._check_place()
         self._check_statements()
 
     @property
@@ -132,6 +151,26 @@ class Sheet:
     @property
     def blockers(self) -> dict[str, Text]:
         return self.missing | {key: error.text for key, error in self.errors.items()}
+
+    @property
+    def obstacles(self) -> dict[str, Text]:
+        """The blockers that keep it from being calculated, or make its figures unfit to print."""
+        return {key: text for key, text in self.blockers.items() if key not in _STATEMENTS}
+
+    @cached_property
+    def place(self) -> Place:
+        """An amendment keeps the original's, though the laboratory may have moved since."""
+        typed = self.values.get("place", "")
+        if self.original and self.original["details"]["place"] == typed:
+            return self.original["place"]
+        return place_of(typed, cast(Addressed, vars(Laboratory.current())))
+
+    @property
+    def is_place_covered(self) -> bool:
+        """Whether the accredited scope covers work at this place."""
+        return (
+            not self.values.get("place") or self.register.settings.covers_site or self.place["is_laboratory"]
+        )
 
     def _typed(self, key: str) -> str:
         return tidy(self.run.entries.get(key, ""), lines=True)
@@ -245,6 +284,18 @@ class Sheet:
         ):
             if not standard.in_service:
                 self.findings.append(Finding("standard_retired", _RETIRED.format(number=standard.number)))
+
+    def _check_order(self) -> None:
+        item = stay_of(self.run)
+        self.new_wishes = new_wishes(self.run, item, self.layout)
+        if changed := [wish.difference for wish in self.new_wishes]:
+            self.errors[ORDER] = InputError(_ORDER_CHANGED.format(wishes=in_a_line(changed)))
+        if item and self.day:
+            self.findings += dated_outside(item.order, self.day)
+
+    def _check_place(self) -> None:
+        if self.register.settings.scope and not self.is_place_covered:
+            self.findings.append(Finding("site_outside_scope", _AWAY, "place"))
 
     def _check_statements(self) -> None:
         for key in self.layout.hidden_readings(self.run.entries):

@@ -7,11 +7,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from calibration import workflow
+from calibration import guards, workflow
 from calibration.amendments import AMENDABLE, start_amendment
 from calibration.exports.lists import run_table
 from calibration.exports.runs import run_tables
 from calibration.filters import RunSearch
+from calibration.frozen.corrections import corrections_since
 from calibration.frozen.display import frozen_context
 from calibration.models import Action, Run
 from calibration.queues import waiting_for
@@ -56,7 +57,7 @@ def run(request: Request, pk: int) -> HttpResponse:
 
 def _objections(onward: workflow.Transition, request: Request, run: Run) -> list[str]:
     try:
-        return onward.objections(request.user, run)
+        return onward.objections(request.user, run, but=guards.nothing_was_corrected)
     except StoreDown as fault:
         # The run can still be read, and returned.
         return [str(fault.advice)]
@@ -74,6 +75,7 @@ def run_page(request: Request, run: Run, errors: dict[str, list[str]] | None = N
         "steps": run.steps.all(),
         "offered": offered,
         "objections": _objections(onward, request, run) if onward else [],
+        "corrections": corrections_since(run),
         "errors": errors or {},
         "is_amendable": run.state in AMENDABLE,
         "next_run": next(
@@ -87,7 +89,7 @@ def act(
     request: Request,
     pk: int,
     service: Callable[[Run], object],
-    done: str,
+    done: str | Callable[[Run], str],
     then: Callable[[Run], Any] = lambda run: run,
 ) -> HttpResponse:
     """Take a step, and show the run again with what came of it; or, if it was taken, what `then` gives."""
@@ -100,8 +102,9 @@ def act(
         for message in refusal.messages[:10]:
             messages.error(request, message)
     else:
-        messages.success(request, done)
-        return redirect(then(visible_run(request, pk)))
+        found = visible_run(request, pk)
+        messages.success(request, done(found) if callable(done) else done)
+        return redirect(then(found))
     return redirect("run", pk)
 
 
@@ -139,6 +142,19 @@ def submit(request: Request, pk: int) -> HttpResponse:
         }
         return act(request, pk, as_seen, done, onward)
     return act(request, pk, as_seen, _("Submitted for review."))
+
+
+@staff_page(Role.TECHNICIAN)
+@button_of("run")
+def take_up(request: Request, pk: int) -> HttpResponse:
+    seen = request.POST.get("seen")
+
+    def done(run: Run) -> str:
+        if run.submission:
+            return _("The changes are taken up, and the run is submitted again.")
+        return _("The changes are taken up. Check the sheet, and submit it.")
+
+    return act(request, pk, lambda run: workflow.take_up_corrections(request.user, run, seen), done)
 
 
 @staff_page(Role.TECHNICIAN)

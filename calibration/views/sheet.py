@@ -58,7 +58,8 @@ def sheet_page(request: Request, run: Run) -> HttpResponse:
         "max_rows": MAX_POINTS,
         "may_edit": may_edit and not refusal,
         "unauthorised": refusal,
-        "last_step": last if last and last.action in {Action.RETURN, Action.CANCEL} else None,
+        "last_step": last if last and last.action in {Action.RETURN, Action.TAKE_UP, Action.CANCEL} else None,
+        "corrections": [wish.difference for wish in sheet.new_wishes] if run.state == State.DRAFT else [],
     }
     return render(request, "calibration/sheets/sheet.html", context)
 
@@ -143,7 +144,8 @@ def _state(sheet: Sheet) -> dict[str, Any]:
 
     return {
         "version": run.version,
-        "shape": layout.shape,
+        # The page shows what the order has come to ask for, so it is loaded again when that changes.
+        "shape": layout.shape + "".join(f" {wish.difference['after']}" for wish in sheet.new_wishes),
         "entries": layout.fixed_rows | run.entries,
         "values": sheet.values,
         "captured": list(run.captured),

@@ -27,11 +27,12 @@ def return_order(actor: User, order: Order, *, despite_owed: bool = False) -> Or
 
 
 def describe_item(actor: User, item: OrderItem, condition: str, points: str) -> OrderItem:
-    """Note a defect, or the points asked for. A sheet copies them as it starts, so this comes before."""
+    """Note a defect, or the points asked for. A run that is under way stops until it takes them up."""
     require_role(actor, *INTAKE)
     check_in_hand(item.order)
-    if item.runs.exclude(state="cancelled").exists():
-        raise ValidationError(_("This item has a run. Make the change on its sheet."), code="wrong_state")
+    if item.runs.filter(state__in=["signed", "issued"]).exists():
+        message = _("This item's certificate has been signed. Amend the certificate instead.")
+        raise ValidationError(message, code="wrong_state")
     item.condition, item.points = read_condition(condition), read_points(item.instrument, points)
     return save_audited(actor, item)
 

@@ -120,7 +120,9 @@ export class Draft {
     const answer = await response?.json().catch(() => null);
     // A proxy may answer in the server's place, and with any status.
     if (!response?.ok || !answer?.conflicts) return this.#failed(response?.status, answer?.errors?.[0]);
-    const isNews = ([key, text]) => !sent.has(key) && text !== (this.state.entries[key] ?? "");
+    // The proposed next date follows the date of calibration.
+    const isOurs = (key) => sent.has(key) || (key === "next_due" && sent.has("calibrated_on"));
+    const isNews = ([key, text]) => !isOurs(key) && text !== (this.state.entries[key] ?? "");
     this.hasNews ||= Object.entries(answer.entries).some(isNews);
     const conflicts = answer.conflicts.filter((key) => this.pending.has(key));
     Object.assign(this, { state: answer, conflicts, trouble: null });

@@ -76,18 +76,19 @@ def test_a_serial_number_alone_books_only_what_has_been_here(lab, desk):
     assert desk.post("orders/", **alone("ａB-010"))["items"][0]["instrument"] == known["id"]
 
 
-def test_an_item_is_described_or_taken_out_only_before_its_run(lab, desk):
+def test_an_item_is_taken_out_only_before_its_run_and_described_only_before_its_signature(lab, desk):
     started, mistaken = lab.instrument(), lab.instrument()
     items = [{"instrument": each.pk} for each in (started, mistaken)]
     order = desk.post("orders/", customer=lab.customers[0].pk, items=items)
     kept, removed = (f"order-items/{item['id']}/" for item in order["items"])
     assert desk.patch(kept, condition="划痕")["condition"] == "划痕"
     run = start_run(lab.technician, started)
-    assert desk.refused("PATCH", kept, {"version": 2, "condition": ""}) == (409, {None: "wrong_state"})
     assert desk.refused("DELETE", kept) == (409, {None: "wrong_state"})
     assert desk.send("DELETE", removed).status_code == 204
     (item,) = desk.get(f"orders/{order['id']}/")["items"]
     assert (item["run"], item["progress"]) == (run.pk, "calibrating")
+    lab.signed(instrument=started)
+    assert desk.refused("PATCH", kept, {"version": 2, "condition": ""}) == (409, {None: "wrong_state"})
 
 
 def test_items_go_back_without_their_certificates_only_when_that_is_confirmed(lab, desk):

@@ -32,17 +32,17 @@ EVENTS = {
     "text and hash altered": (lambda lab, run: alter(run, rehash=True), "has been altered"),
     "instrument sold": (
         lambda lab, run: lab.edit(run.instrument, customer=lab.customers[1]),
-        "another customer",
+        "Customer: name: 演示客户甲化工有限公司 → 演示客户乙检测中心",
     ),
     "standard failed": (lambda lab, run: lab.edit(lab.standards["bath"], in_service=False), "out of service"),
     "certificate void": (balance_certificate(is_void=True), "DEMO-B01 has no certificate"),
-    "certificate corrected": (balance_certificate(accuracy="±1 g"), "DEMO-B01 has changed"),
+    "certificate corrected": (balance_certificate(accuracy="±1 g"), "DEMO-B01.*±0.150 g → ±1 g"),
     "range narrowed": (
         lambda lab, run: lab.edit(lab.standards["balance"], range_high="50"),
-        "range of DEMO-B01 has changed",
+        "outside the range of DEMO-B01",
     ),
-    "study withdrawn": (study(is_withdrawn=True), "study has changed"),
-    "study corrected": (study(deviation="0.127"), "study has changed"),
+    "study withdrawn": (study(is_withdrawn=True), "study of .*: s = 0.0127 → —"),
+    "study corrected": (study(deviation="0.127"), "s = 0.0127 → s = 0.127"),
     "seal lost": (lambda lab, run: default_storage.delete(Laboratory.current().seal.path), "seal is damaged"),
 }
 

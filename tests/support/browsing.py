@@ -81,6 +81,11 @@ class Page:
         assert page.response.redirect_chain
         return page
 
+    def press(self, words):
+        """Send the form that has this button, and give the page that it leads to."""
+        (form,) = self.main.xpath(f'.//form[.//button[normalize-space() = "{words}"]]')
+        return Page(self.client, self.client.post(form.action, dict(form.form_values()), follow=True))
+
     def follow(self, words):
         address = next(link.get("href") for link in self.main.iter("a") if _text(link) == words)
         return Page.open(self.client, self.path + address if address.startswith("?") else address)

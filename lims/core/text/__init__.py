@@ -22,6 +22,9 @@ class Text:
         return {key: self.en, f"{key}_zh": self.zh}
 
 
+NOTHING = Text("—", "—")
+
+
 def name_of(thing: Any) -> Text:
     """The name of something in the register, or of its frozen copy."""
     zh, en = (thing[key] if isinstance(thing, dict) else getattr(thing, key) for key in ("name", "name_en"))

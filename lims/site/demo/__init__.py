@@ -6,6 +6,7 @@ from calibration.workflow import approve_run, submit_run
 from certificates.signing import sign_run
 from lims.site.demo.amendments import fill_amendments
 from lims.site.demo.benches import add_benches, add_settings, let_some_run_out
+from lims.site.demo.corrections import fill_corrections
 from lims.site.demo.notices import fill_notices
 from lims.site.demo.orders import fill_orders
 from lims.site.demo.portal import fill_portal
@@ -26,6 +27,7 @@ def fill_demo(password: str, address: str = "") -> None:
     fill_portal(register, password)
     fill_notices(register)
     fill_amendments(register, password)
+    fill_corrections(register)
 
 
 def _fill_other_procedures(register: Register, password: str) -> None:

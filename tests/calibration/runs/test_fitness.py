@@ -125,9 +125,9 @@ def test_the_fit_standards_are_offered_first_and_the_others_say_why_not(lab):
 def test_a_standard_that_stops_meeting_the_demands_stops_review_and_signing(lab):
     submitted, reviewed = submit_run(lab.technician, lab.draft()), lab.reviewed()
     lab.edit(lab.bench["bath"], characteristics=BATH | {"fluctuation": "0.1"})
-    with pytest.raises(ValidationError, match="The data of DEMO-H01 have changed"):
+    with pytest.raises(ValidationError, match="DEMO-H01: Fluctuation in 10 min"):
         approve_run(lab.reviewer, submitted, submitted.frozen.sha256)
-    with pytest.raises(ValidationError, match="The data of DEMO-H01 have changed"):
+    with pytest.raises(ValidationError, match="DEMO-H01: Fluctuation in 10 min"):
         sign_run(lab.signatory, reviewed, reviewed.frozen.sha256, PASSWORD)
 
 

@@ -138,7 +138,7 @@ def test_a_material_changed_after_submission_stops_the_review_and_not_the_figure
     run = submit_run(lab.technician, lab.sample("density_refractometer"))
     lab.edit_certificate("density.1", **change)
     assert "DEMO-D01Lot DEMO-001 0.74876 g/cm³" in lab.page(run).cells
-    with pytest.raises(ValidationError, match="certificate of DEMO-D01 has changed") as refusal:
+    with pytest.raises(ValidationError, match=r"Certificate of DEMO-D01: .* → (0\.74877|other)") as refusal:
         approve_run(lab.reviewer, run, run.frozen.sha256)
     assert len(refusal.value.messages) == 1
 

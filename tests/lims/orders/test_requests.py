@@ -195,7 +195,7 @@ def test_longer_lists_cost_no_more_queries(lab):
     assert queries() == queries()
 
 
-def test_an_items_defect_and_points_are_noted_until_its_run_starts(lab, desk):
+def test_an_items_defect_and_points_are_noted_though_its_run_has_started(lab, desk):
     thermometer = {"range_low": "0", "range_high": "100", "division": "1", "liquid": "mercury"}
     (item,) = desk.book(desk.order(), "T-1", thermometer, procedure="thermometer").items
     page = page_of(lab, lab.technician, "edit_item", item)
@@ -205,4 +205,6 @@ def test_an_items_defect_and_points_are_noted_until_its_run_starts(lab, desk):
     assert (item.condition, item.points) == ("刻度模糊", ["0", "37.5"])
     assert "刻度模糊" in page_of(lab, lab.customer_a, "portal_order", item.order).text
     start_run(lab.technician, item.instrument)
-    assert "has a run" in page.submit(condition="").errors[""][0]
+    page.save(condition="")
+    item.refresh_from_db()
+    assert item.condition == ""

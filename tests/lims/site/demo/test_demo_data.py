@@ -3,6 +3,7 @@
 import pytest
 from django.contrib.auth import authenticate
 
+from calibration.frozen.corrections import corrections_since
 from calibration.models import Run
 from calibration.queues import queues_for
 from certificates.issuing import issue_certificate
@@ -66,7 +67,7 @@ def test_each_procedure_has_an_issued_certificate_and_only_the_thermometers_is_n
 
 
 def test_a_run_waits_for_each_role_and_opens_without_objection(client):
-    for name, count in (("technician", 7), ("reviewer", 4), ("signatory", 3)):
+    for name, count in (("technician", 7), ("reviewer", 4), ("signatory", 4)):
         user = User.objects.get(username=name)
         (queue,) = queues_for(user)
         client.force_login(user)
@@ -74,6 +75,11 @@ def test_a_run_waits_for_each_role_and_opens_without_objection(client):
         assert [(page.status_code, page.context.get("objections", [])) for page in pages] == [
             (200, [])
         ] * count
+
+
+def test_one_waiting_run_has_stopped_for_a_correction():
+    stopped = [corrections_since(run) for run in Run.objects.filter(state__in=["submitted", "reviewed"])]
+    assert [(each["before"], each["after"]) for listed in stopped for each in listed] == [("C-71", "C-17")]
 
 
 def test_the_run_to_review_has_a_corrected_reading_and_a_deviation():

@@ -1,0 +1,89 @@
+"""What has been corrected since a run was submitted: its content, beside what would be frozen now."""
+
+from collections.abc import Iterator
+
+from django.utils import timezone
+
+from calibration.frozen.content import FORMAT, Content, Difference, difference
+from calibration.frozen.facts import Fact, Kind, facts_of
+from calibration.frozen.freezing import content_of
+from calibration.models import Action, Authorisation, Run, State
+from calibration.procedures.document import DocumentError
+from calibration.sheets.history import shown_entry
+from calibration.sheets.sheet import Sheet
+from lims.accounts.models import Role, User
+from lims.core.text import NOTHING, Text
+
+# Keys with no name are listed only where nothing else has changed, and a few say enough.
+MOST_RAW = 5
+_REVIEWER = Text("Reviewer", "核验员")
+_REVIEWERS_AUTHORISATION = Text("Authorisation of {name} to review, on {day}", "{name} 在 {day} 的核验授权")
+_AUTHORISED = (Text("Valid", "有效"), Text("None, or void", "无授权或已作废"))
+
+
+def corrections_since(run: Run) -> list[Difference]:
+    """Each thing that a waiting run rests on and that is no longer so, old beside new."""
+    if run.state not in {State.SUBMITTED, State.REVIEWED}:
+        return []
+    sheet = Sheet(run)
+    return [*_of_content(sheet), *(wish.difference for wish in sheet.new_wishes), *_of_review(run)]
+
+
+def _of_content(sheet: Sheet) -> list[Difference]:
+    run, obstacles = sheet.run, sheet.obstacles
+    if not obstacles:
+        try:
+            return compare(run.frozen.content, _with_same_people(content_of(sheet), run.frozen.content))
+        except DocumentError as error:
+            obstacles = {fault.field: fault.text for fault in error.faults}
+    return [_obstacle(sheet, key, why) for key, why in obstacles.items()]
+
+
+def _obstacle(sheet: Sheet, key: str, why: Text) -> Difference:
+    entries, layout = sheet.run.entries, sheet.layout
+    was = shown_entry(layout, key, entries[key]) if entries.get(key) and layout.entry(key) else NOTHING
+    return difference(layout.label(key, entries), was, why)
+
+
+def _with_same_people(now: Content, frozen: Content) -> Content:
+    """Who did the work cannot change, though a release may choose otherwise whom to name. Their names can."""
+    names = dict(
+        User.objects.filter(pk__in=[each["id"] for each in frozen["technicians"]]).values_list("pk", "name")
+    )
+    now["technicians"] = [{"id": each["id"], "name": names[each["id"]]} for each in frozen["technicians"]]
+    return now
+
+
+def _of_review(run: Run) -> Iterator[Difference]:
+    if not (run.state == State.REVIEWED and (review := run.frozen.step(Action.APPROVE)) and review.actor):
+        return
+    day, name = timezone.localdate(review.at), review.actor.name
+    if name != review.name:
+        yield difference(_REVIEWER, Text(review.name, review.name), Text(name, name))
+    held = Authorisation.objects.holding_on(day)
+    if not held.filter(user=review.actor, role=Role.REVIEWER, procedure=run.procedure).exists():
+        yield difference(_REVIEWERS_AUTHORISATION.format(name=name, day=day), *_AUTHORISED)
+
+
+def compare(frozen: Content, now: Content) -> list[Difference]:
+    """The facts in which two contents of one run differ: the causes, and then their effects.
+
+    What an earlier release froze is not held to the keys and the advice that have been added since.
+    """
+    before, after = facts_of(frozen), facts_of(now)
+    is_older = frozen["format"] < FORMAT or frozen["procedure"]["version"] < now["procedure"]["version"]
+    changed: dict[Kind, list[Difference]] = {kind: [] for kind in Kind}
+    for key, fact in (after | before).items():
+        was, is_now = before.get(key), after.get(key)
+        if was and is_now and was.value == is_now.value:
+            continue
+        if not (is_older and (fact.kind is Kind.ADVICE or (fact.may_be_new and not was))):
+            changed[fact.kind].append(difference(fact.label, *_shown(was, is_now)))
+    named = (changed[Kind.CAUSE] or changed[Kind.TERM]) + changed[Kind.EFFECT] + changed[Kind.ADVICE]
+    return named or changed[Kind.RAW][:MOST_RAW]
+
+
+def _shown(was: Fact | None, now: Fact | None) -> tuple[Text, Text]:
+    if was and now and was.shown == now.shown:
+        return was.in_full, now.in_full
+    return was.shown if was else NOTHING, now.shown if now else NOTHING
