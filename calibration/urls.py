@@ -1,11 +1,22 @@
 from django.urls import path
 
-from calibration.views import authorisations, batches, orders, procedures, runs, sheet, studies, uncertainty
+from calibration.views import (
+    authorisations,
+    batches,
+    orders,
+    procedures,
+    runs,
+    sheet,
+    stopped,
+    studies,
+    uncertainty,
+)
 
 urlpatterns = [
     path("runs/", runs.runs, name="runs"),
     path("instruments/<int:instrument_id>/runs/start/", runs.start, name="start_run"),
     path("runs/review/", batches.review, name="review_batch"),
+    path("runs/stopped/", stopped.stopped, name="stopped_runs"),
     path("items/<int:pk>/", orders.item, name="order_item"),
     path("orders/<int:pk>/next/", orders.start_next, name="start_next"),
     path("runs/<int:pk>/", runs.run, name="run"),

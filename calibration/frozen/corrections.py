@@ -14,6 +14,7 @@ from calibration.sheets.sheet import Sheet
 from lims.accounts.models import Role, User
 from lims.core.text import NOTHING, Text
 
+WAITING = (State.SUBMITTED, State.REVIEWED)
 # Keys with no name are listed only where nothing else has changed, and a few say enough.
 MOST_RAW = 5
 _REVIEWER = Text("Reviewer", "核验员")
@@ -23,7 +24,7 @@ _AUTHORISED = (Text("Valid", "有效"), Text("None, or void", "无授权或已�
 
 def corrections_since(run: Run) -> list[Difference]:
     """Each thing that a waiting run rests on and that is no longer so, old beside new."""
-    if run.state not in {State.SUBMITTED, State.REVIEWED}:
+    if run.state not in WAITING:
         return []
     sheet = Sheet(run)
     return [*_of_content(sheet), *(wish.difference for wish in sheet.new_wishes), *_of_review(run)]

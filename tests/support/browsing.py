@@ -1,6 +1,7 @@
 """Pages as a person meets them: a form is sent with the fields that it really shows."""
 
 from io import BytesIO
+from urllib.parse import urlencode
 
 import lxml.html
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -84,7 +85,8 @@ class Page:
     def press(self, words):
         """Send the form that has this button, and give the page that it leads to."""
         (form,) = self.main.xpath(f'.//form[.//button[normalize-space() = "{words}"]]')
-        return Page(self.client, self.client.post(form.action, dict(form.form_values()), follow=True))
+        sent = urlencode(form.form_values()), "application/x-www-form-urlencoded"
+        return Page(self.client, self.client.post(form.action or self.path, *sent, follow=True))
 
     def follow(self, words):
         address = next(link.get("href") for link in self.main.iter("a") if _text(link) == words)

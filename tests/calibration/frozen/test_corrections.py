@@ -227,6 +227,25 @@ def test_the_reviewer_sees_old_beside_new_and_no_button_to_approve(lab):
     assert page.texts(".//button") == ["Return to the technician"]
 
 
+def test_a_box_that_one_correction_stopped_is_taken_up_together(lab):
+    box, other = (
+        [lab.submitted(), lab.reviewed(), lab.submitted()],
+        lab.submitted(instrument=lab.instrument(lab.customers[1])),
+    )
+    lab.edit(lab.customers[0], address="新址 2 号")
+    lab.edit(box[2].instrument, item={"nominal": "50", "division": "0.5"})
+    assert visit(lab, lab.reviewer, "/runs/stopped/").texts(".//button") == []
+    assert lab.client(lab.reviewer).post("/runs/stopped/").status_code == 403
+    page = visit(lab, lab.technician, "/runs/stopped/")
+    assert page.texts(".//tbody/tr[1]//a") == [run.number for run in box]
+    page = page.press("Take up and submit again")
+    assert "Runs submitted again: 2" in page.text
+    assert f"now lack something: {box[2].number}" in page.text
+    assert "None of them has stopped." in page.text
+    assert [fresh(run).frozen.content["customer"]["address"] for run in box[:2]] == ["新址 2 号"] * 2
+    assert fresh(other).submission == other.frozen
+
+
 def test_a_program_reads_the_corrections_and_takes_them_up(lab):
     run = lab.submitted()
     technician, reviewer, path = Api(lab.api(lab.technician)), Api(lab.api(lab.reviewer)), f"runs/{run.pk}/"
