@@ -13,7 +13,7 @@ from calibration.frozen.differences import in_a_line
 from calibration.frozen.places import place_of
 from calibration.models import Run
 from calibration.procedures.document import REQUIRED, Document, DocumentError, join, validate
-from calibration.procedures.evaluation import evaluate_point
+from calibration.procedures.evaluation import evaluate, evaluate_point
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Grid
 from calibration.sheets.chosen_standards import RegisterOnDay
@@ -94,6 +94,7 @@ class Sheet:
     """A draft's text, read and calculated as far as it is filled.
 
     `errors` are wrong, and `missing` is still to be typed; both are by key. Either blocks submission.
+    Only the page asks the `questions`: they are newer than programs that submit such a sheet as it is.
     """
 
     def __init__(self, run: Run) -> None:
@@ -101,6 +102,7 @@ class Sheet:
         self.values: dict[str, str] = {}
         self.errors: dict[str, InputError] = {}
         self.missing: dict[str, Text] = {}
+        self.questions: dict[str, Text] = {}
         self.findings: list[Finding] = []
         for key, entry in self.layout.details.items():
             self._read(key, entry)
@@ -312,10 +314,18 @@ class Sheet:
             self.missing["amendment.reason"] = REQUIRED
         if any(finding.departure for finding in self.findings) and self._says_nothing("deviation"):
             self.missing["deviation"] = _STATE_DEVIATION
-        if any(finding.code in _DOUBTFUL for finding in self.findings) and self._says_nothing(
-            "slips_checked"
-        ):
-            self.missing["slips_checked"] = _CONFIRM_SLIPS
+        doubts = {finding.code for finding in self.findings} & _DOUBTFUL
+        if doubts and self._says_nothing("slips_checked"):
+            is_new_question = doubts == {"likely_slip"} and not self._first_version_doubts()
+            (self.questions if is_new_question else self.missing)["slips_checked"] = _CONFIRM_SLIPS
+
+    def _first_version_doubts(self) -> bool:
+        if not all(row.result for row in self.rows):
+            return True
+        try:
+            return any(each["code"] == "likely_slip" for each in evaluate(self.document, 1)["findings"])
+        except DocumentError:
+            return True
 
     def _says_nothing(self, key: str) -> bool:
         """Paper forms teach people to fill an empty box with “无” or a stroke."""

@@ -154,7 +154,7 @@ def _state(sheet: Sheet) -> dict[str, Any]:
             *(note("error", key, local(error.text), error.readings) for key, error in sheet.errors.items()),
             *(
                 note("missing", key, local(text)) | {"is_plain": text == REQUIRED}
-                for key, text in sheet.missing.items()
+                for key, text in (sheet.missing | sheet.questions).items()
             ),
             *(note(finding_kind(f.as_json()), f.field, local(f.text)) for f in sheet.findings),
         ],
