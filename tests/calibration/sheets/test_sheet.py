@@ -176,7 +176,8 @@ def test_a_departure_from_the_specification_needs_a_stated_deviation(lab, code, 
 
 def test_values_exactly_on_the_limits_need_no_deviation(lab):
     on_limits = {"environment.temperature": "22.5", "environment.humidity": "80"}
-    assert not Sheet(lab.draft(on_limits | {"readings.temperature.2.standard.0": "20.40"})).blockers
+    on_limits |= {"readings.temperature.2.standard.0": "20.21", "readings.temperature.2.standard.1": "20.25"}
+    assert not Sheet(lab.draft(on_limits)).blockers
 
 
 def test_a_faulty_appearance_must_be_described(lab):
