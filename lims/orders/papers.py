@@ -1,6 +1,7 @@
 """An order's receipt, and its items' labels."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from django.http import HttpResponse
 from django.template.loader import render_to_string
@@ -8,6 +9,7 @@ from django.utils import translation
 
 from lims.accounts.models import User
 from lims.audit.services import audit
+from lims.core.printing.lines import broken, shortened
 from lims.core.printing.pdf import Asset, print_pdf, qr_code
 from lims.core.printing.unprintable import spell_fontless
 from lims.core.tags import raise_superscripts
@@ -15,8 +17,34 @@ from lims.files.downloads import content_response
 from lims.laboratory.models import Laboratory
 from lims.orders.models import Order, OrderItem
 
+# As documents.css sets a label: the width of its text in points, and each size of type with its lines.
+_LABEL_WIDTH = 72
+_LABEL_SIZES = ((7.0, 4), (5.5, 6))
 
-def _print(paper: str, order: Order, items: Sequence[OrderItem], assets: dict[str, Asset]) -> bytes:
+
+@dataclass(frozen=True)
+class _Label:
+    code: str
+    lines: list[str]
+    is_small: bool
+
+
+def _label(item: OrderItem) -> _Label:
+    """The serial number has the first claim to the room, then the name, then the model."""
+    instrument = item.instrument
+    texts = [
+        spell_fontless(text) for text in (instrument.serial_number, instrument.name, instrument.model) if text
+    ]
+    (usual, room), small = _LABEL_SIZES
+    is_small = sum(len(broken(text, _LABEL_WIDTH / usual)) for text in texts) > room
+    size, room = small if is_small else (usual, room)
+    lines: list[str] = []
+    for n, text in enumerate(texts, 1):
+        lines += shortened(text, _LABEL_WIDTH / size, room - len(lines) - (len(texts) - n))
+    return _Label(item.code, lines, is_small)
+
+
+def _print(paper: str, order: Order, items: Sequence[OrderItem | _Label], assets: dict[str, Asset]) -> bytes:
     context = {"order": order, "items": items, "laboratory": Laboratory.current(), "printing": True}
     with translation.override("zh-hans"):
         html: str = render_to_string(f"orders/print/{paper}.html", context)
@@ -32,7 +60,7 @@ def print_labels(order: Order, items: Sequence[OrderItem]) -> bytes:
     """A label's code is the item's address, which a phone opens, or without a web address its number."""
     site = Laboratory.current().public_address.rstrip("/")
     codes = {item.code: qr_code(site + item.get_absolute_url() if site else item.code) for item in items}
-    return _print("labels", order, items, codes)
+    return _print("labels", order, list(map(_label, items)), codes)
 
 
 def send_paper(user: User, order: Order, name: str) -> HttpResponse:

@@ -19,6 +19,7 @@ from PIL import ImageFile
 
 from lims.core.printing.embedded_fonts import mend_fonts
 from lims.core.printing.fonts import FONTS
+from lims.core.printing.wide_tables import CLOSER, set_closer, too_wide
 from lims.core.text.xml import xml_text
 
 # Pango's font map is shared, and not safe across threads.
@@ -175,13 +176,24 @@ def _write_pdf_a(document: Any, archival: Archival) -> bytes:
     return pdf
 
 
-def _print(html: str, fetcher: Any, archival: Archival | None) -> tuple[bytes, dict[str, int]]:
+def _lay_out(html: str, fetcher: Any, output_intent: str | None) -> Any:
+    """Nearly every document fits at the first try. Figures of many digits may take another."""
     from weasyprint import HTML
 
     style, fonts = _style()
-    document = HTML(string=html, url_fetcher=fetcher).render(
-        stylesheets=[style], font_config=fonts, output_intent="srgb" if archival else None
-    )
+    closer: dict[int, str] = {}
+    for next_try in (*CLOSER, ""):
+        source = HTML(string=html, url_fetcher=fetcher)
+        set_closer(source, closer)
+        document = source.render(stylesheets=[style], font_config=fonts, output_intent=output_intent)
+        if not (wide := too_wide(source, document)):
+            break
+        closer |= dict.fromkeys(wide, next_try)
+    return document
+
+
+def _print(html: str, fetcher: Any, archival: Archival | None) -> tuple[bytes, dict[str, int]]:
+    document = _lay_out(html, fetcher, "srgb" if archival else None)
     pdf = _write_pdf_a(document, archival) if archival else document.write_pdf(finisher=mend_fonts)
     pages = {name: n for n, page in reversed(list(enumerate(document.pages, 1))) for name in page.anchors}
     return pdf, pages
