@@ -4,6 +4,14 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any, TypedDict
 
+from calibration.frozen.claims import (
+    CoverageClaims,
+    Deviations,
+    coverage_claims,
+    deviations,
+    is_about_95,
+    tolerance_sources,
+)
 from calibration.frozen.content import Content, Finding, Result, StandardCopy, is_floored, points_read
 from calibration.metrology.decision import RULES
 from calibration.models import Action, Step, Submission
@@ -34,6 +42,7 @@ class Point(TypedDict):
     readings: dict[str, Any]
     result: Result
     captured: set[str]
+    is_about_95: bool
 
 
 class UsedStandard(StandardCopy):
@@ -66,6 +75,10 @@ class ContentContext(TypedDict):
     rule: Text | None
     standards: list[UsedStandard]
     departures: list[Finding]
+    deviations: Deviations
+    tolerance_sources: list[Text]
+    coverage: CoverageClaims
+    entered_on: list[str]
     has_probability: bool
     has_floor: bool
     folder: str
@@ -76,6 +89,7 @@ class FrozenContext(ContentContext):
 
     sha256: str
     handed_in: Step | None
+    handed_in_as: Text | None
     review: Step | None
     signature: Step | None
 
@@ -95,7 +109,15 @@ def _points(content: Content) -> dict[str, Points]:
     for quantity in frozen_procedure(content).quantities:
         results = [result for result in content["results"] if result["quantity"] == quantity.key]
         pairs = zip(points_read(content["document"], quantity.key), results, strict=True)
-        listed: list[Point] = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
+        listed: list[Point] = [
+            {
+                "readings": read,
+                "result": result,
+                "captured": set(),
+                "is_about_95": is_about_95(content, result),
+            }
+            for read, result in pairs
+        ]
         for each in content["captured"]:
             if each["quantity"] == quantity.key:
                 listed[each["point"]]["captured"].add(each["cell"])
@@ -107,6 +129,11 @@ def _described(entries: tuple[Entry, ...], values: dict[str, str]) -> dict[str, 
     return {
         entry.key: (entry.label, entry.show(values[entry.key])) for entry in entries if entry.key in values
     }
+
+
+def entered_apart(content: Content) -> list[str]:
+    """The days on which the readings were entered, unless that is just the day of calibration."""
+    return [] if content["entered_on"] == [content["details"]["calibrated_on"]] else content["entered_on"]
 
 
 def content_context(content: Content) -> ContentContext:
@@ -122,10 +149,25 @@ def content_context(content: Content) -> ContentContext:
         "rule": RULES[document["conformity"]["rule"]] if "conformity" in document else None,
         "standards": _each_once(content["standards"]),
         "departures": [finding for finding in content["findings"] if finding["departure"]],
+        "deviations": deviations(content),
+        "tolerance_sources": tolerance_sources(content),
+        "coverage": coverage_claims(content),
+        "entered_on": entered_apart(content),
         "has_probability": any("p" in result["reported"] for result in content["results"]),
         "has_floor": any(map(is_floored, content["results"])),
         "folder": f"procedures/{procedure.key}",
     }
+
+
+def _handed_in_as(content: Content, step: Step | None) -> Text | None:
+    """The title of whoever submitted the run, where they did not do so as one of its calibrators."""
+    # The first wording counts them among the calibrators.
+    if content["wording"] == 1 or not step:
+        return None
+    if "amends" in content:
+        return Text("Amended by", "修改人")
+    is_calibrator = any(each["id"] == step.actor_id for each in content["technicians"])
+    return None if is_calibrator else Text("Submitted by", "提交人")
 
 
 def frozen_context(submission: Submission) -> FrozenContext:
@@ -134,6 +176,7 @@ def frozen_context(submission: Submission) -> FrozenContext:
         **content_context(submission.content),
         "sha256": submission.sha256,
         "handed_in": steps.get(Action.SUBMIT),
+        "handed_in_as": _handed_in_as(submission.content, steps.get(Action.SUBMIT)),
         "review": steps.get(Action.APPROVE),
         "signature": steps.get(Action.SIGN),
     }
@@ -142,6 +185,18 @@ def frozen_context(submission: Submission) -> FrozenContext:
 def finding_kind(finding: Finding) -> str:
     """How a finding is marked. Routine advice must not look like a doubtful reading."""
     return "departure" if finding["departure"] else "slip" if finding["code"] == "likely_slip" else "advice"
+
+
+def heading_of(content: Content, result: Result) -> tuple[Text | None, str]:
+    """A result's name in a short list: its quantity where the unit does not tell it, and any point."""
+    quantity = next(each for each in frozen_procedure(content).quantities if each.key == result["quantity"])
+    # An outflow time is taken at no point. Its `nominal` is the item's volume, in another unit.
+    is_placed = {"nominal", "reference"} & points_read(content["document"], quantity.key)[0].keys()
+    shares_unit = any(
+        r["unit"] == result["unit"] and r["quantity"] != quantity.key for r in content["results"]
+    )
+    title = quantity.title if shares_unit or not is_placed else None
+    return title, f"{result['nominal']} {result['unit']}".strip() if is_placed else ""
 
 
 def with_readings(content: Content) -> list[tuple[Result, list[tuple[Text, str]]]]:

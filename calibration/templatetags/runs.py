@@ -7,8 +7,9 @@ from django.template.context import RequestContext
 from django.urls import reverse
 from django.utils.safestring import mark_safe
 
+from calibration.frozen.claims import is_about_95
 from calibration.frozen.content import BudgetTerm, Content, Result
-from calibration.frozen.display import Point, finding_kind, with_readings
+from calibration.frozen.display import Point, entered_apart, finding_kind, heading_of, with_readings
 from calibration.frozen.term_accounts import is_from_a_range
 from calibration.models import Run
 from calibration.procedures.procedure import Grid
@@ -22,7 +23,10 @@ from lims.instruments.models import Instrument
 from lims.orders.models import Order, OrderItem
 
 register = template.Library()
+register.filter(entered_apart)
 register.filter(finding_kind)
+register.filter(heading_of)
+register.filter(is_about_95)
 register.filter(is_from_a_range)
 register.filter(with_readings)
 RECENT = 10

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.utils import timezone
 
-from calibration.frozen.content import Addressed, Content, Details
+from calibration.frozen.content import Addressed, Content
 from calibration.frozen.display import FrozenContext
 from calibration.procedures import frozen_procedure
 from certificates.dcc.elements import (
@@ -41,7 +41,10 @@ def _replaced(old: Certificate) -> Iterator[Element]:
     )
 
 
-def _core_data(certificate: Certificate, details: Details) -> Element:
+def _core_data(certificate: Certificate, content: Content) -> Element:
+    details = content["details"]
+    # The first wording took any typed place for another, even a room of the laboratory.
+    is_laboratory = content["place"]["is_laboratory"] if content["wording"] > 1 else not details["place"]
     return dcc(
         "coreData",
         dcc("countryCodeISO3166_1", "CN"),
@@ -52,8 +55,8 @@ def _core_data(certificate: Certificate, details: Details) -> Element:
         if_filled("receiptDate", details["received_on"]),
         dcc("beginPerformanceDate", details["calibrated_on"]),
         dcc("endPerformanceDate", details["calibrated_on"]),
-        # A typed place may be the customer's or a branch. A statement gives it.
-        dcc("performanceLocation", "other" if details["place"] else "laboratory"),
+        # Another place may be the customer's or a branch. A statement gives it.
+        dcc("performanceLocation", "laboratory" if is_laboratory else "other"),
         dcc("issueDate", timezone.localdate(certificate.signed_at).isoformat()),
         *(_replaced(certificate.replaces) if certificate.replaces else ()),
     )
@@ -109,7 +112,7 @@ def administrative_data(certificate: Certificate, context: FrozenContext) -> Ele
     return dcc(
         "administrativeData",
         dcc("dccSoftware", dcc("software", words("name", "Meniscus"), dcc("release", release()))),
-        _core_data(certificate, content["details"]),
+        _core_data(certificate, content),
         dcc("items", _item(content)),
         dcc(
             "calibrationLaboratory",

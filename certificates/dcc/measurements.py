@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calibration.frozen.content import Content, ProcedureCopy, StandardCopy
+from calibration.frozen.content import Content, StandardCopy
 from calibration.frozen.display import FrozenContext, Points
 from calibration.procedures import frozen_procedure
 from certificates.dcc.elements import (
@@ -17,6 +17,7 @@ from certificates.dcc.elements import (
     words,
 )
 from certificates.dcc.points import point
+from certificates.documents.declarations import DCC, declarations
 from lims.core.text import Text
 
 _ROOM = (
@@ -25,9 +26,15 @@ _ROOM = (
 )
 
 
-def _method(procedure: ProcedureCopy) -> Element:
-    name = words("name", worded(procedure, "specification"))
-    return dcc("usedMethod", name, dcc("norm", procedure["code"]), refType="basic_calibrationMethod")
+def _method(content: Content) -> Element:
+    procedure, reference = content["procedure"], declarations(content, DCC).reference
+    return dcc(
+        "usedMethod",
+        words("name", worded(procedure, "specification")),
+        words("description", reference) if reference else None,
+        dcc("norm", procedure["code"]),
+        refType="basic_calibrationMethod",
+    )
 
 
 def _standard_figures(standard: StandardCopy) -> Iterator[Element]:
@@ -97,7 +104,7 @@ def measurement_results(context: FrozenContext) -> Element:
         dcc(
             "measurementResult",
             words("name", Text("Results of calibration", "校准结果")),
-            dcc("usedMethods", _method(content["procedure"])),
+            dcc("usedMethods", _method(content)),
             if_any("measuringEquipments", map(_standard, context["standards"])),
             dcc("influenceConditions", *_environment(content)),
             dcc("results", *results),

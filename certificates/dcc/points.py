@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from calibration.frozen.claims import is_about_95, tolerance_source
 from calibration.frozen.content import Content, Result
 from calibration.metrology.decision import RULES
 from calibration.procedures.conditions import Condition, conditions_of
@@ -24,23 +25,25 @@ _LOWER, _UPPER = Text("Lower limit", "允差下限"), Text("Upper limit", "允�
 _DOF = Text("Effective degrees of freedom", "有效自由度")
 
 
-def _uncertainty(reported: dict[str, str]) -> Element:
+def _uncertainty(content: Content, result: Result) -> Element:
+    reported = result["reported"]
     expanded = si(
         "expandedMU",
         si("valueExpandedMU", reported["U"]),
         si("coverageFactor", reported["k"]),
-        # The schema demands one, but a certificate claims a probability only where k came from it.
-        si("coverageProbability", reported.get("p", "NaN")),
+        # The schema demands one, even where the certificate claims none.
+        si("coverageProbability", "0.95" if is_about_95(content, result) else reported.get("p", "NaN")),
     )
     return si("measurementUncertaintyUnivariate", expanded)
 
 
 def _conformity(result: Result, *, is_two_sided: bool) -> Element:
-    judged, unit = result["conformity"], result["unit"]
+    judged, unit, source = result["conformity"], result["unit"], tolerance_source(result)
     lower = quantity(_LOWER, f"-{judged['tolerance']}", unit, "basic_toleranceLimitLower")
     upper = quantity(_UPPER, judged["tolerance"], unit, "basic_toleranceLimitUpper")
     return dcc(
         "metaData",
+        words("description", source) if source else None,
         dcc("convention", judged["rule"]),
         dcc("norm", "ILAC G8"),
         words("declaration", RULES[judged["rule"]]),
@@ -50,7 +53,7 @@ def _conformity(result: Result, *, is_two_sided: bool) -> Element:
     )
 
 
-def _figures(result: Result, title: Text) -> Iterator[Element]:
+def _figures(content: Content, result: Result, title: Text) -> Iterator[Element]:
     reported, measurand = result["reported"], result.get("measurand")
     keys = [key for key in _FIGURES | reported if key in reported and key not in _COVERAGE]
     # A correction is the error with the other sign, and as uncertain.
@@ -60,7 +63,7 @@ def _figures(result: Result, title: Text) -> Iterator[Element]:
         if key == "value" and not measurand:
             # A repeatability must not be taken for the value measured at its reference.
             name, ref_type = title, "meniscus_value"
-        u = _uncertainty(reported) if key in uncertain else None
+        u = _uncertainty(content, result) if key in uncertain else None
         figure = quantity(name, reported[key], result["unit"], ref_type, u=u)
         if "conformity" in result and key == ("error" if "error" in keys else keys[0]):
             is_two_sided = key == "error" or bool(measurand)
@@ -88,6 +91,6 @@ def point(content: Content, readings: dict[str, Any], result: Result, title: Tex
     return dcc(
         "list",
         quantity(name, result["nominal"], result["unit"], ref_type) if name else None,
-        *_figures(result, title),
+        *_figures(content, result, title),
         if_any("influenceConditions", map(_condition, conditions_of(content, readings, result))),
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from calibration.frozen.content import Amends
 from calibration.frozen.display import FrozenContext
-from certificates.dcc.elements import Element, dcc, worded, words
+from certificates.dcc.elements import Element, bilingual, dcc, worded, words
 from certificates.documents.declarations import (
     DCC,
     SPECIMEN,
@@ -46,20 +46,24 @@ def statements(context: FrozenContext) -> Iterator[Element]:
     yield _statement(
         "meniscus_traceability", Text("Traceability", "溯源性"), declared.traceability, before=traceable
     )
-    if details["place"]:
-        yield _statement("meniscus_place", Text("Place", "校准地点"), details["place"])
-    departures = (worded(finding, "message") for finding in context["departures"])
-    deviations = Text("Deviations from the specification", "对校准规范的偏离")
-    yield _statement(
-        "meniscus_deviation", deviations, *departures, details["deviation"] or declared.no_deviation
-    )
+    if content["wording"] > 1 or details["place"]:
+        yield _statement("meniscus_place", Text("Place", "校准地点"), bilingual(content["place"], "address"))
+    deviations = context["deviations"]
+    said: list[Text | str] = [worded(finding, "message") for finding in deviations.found]
+    said += [deviations.stated] if deviations.stated else []
+    heading = Text("Deviations from the specification", "对校准规范的偏离")
+    yield _statement("meniscus_deviation", heading, *(said or [declared.no_deviation]))
     note = filter(None, [details["appearance_note"]])
     yield _statement("meniscus_appearance", Text("Appearance", "外观检查"), context["appearance"], *note)
-    uncertainty = _BOTH.format(first=declared.uncertainty, second=declared.probability)
+    uncertainty = declared.uncertainty
+    if declared.coverage:
+        uncertainty = _BOTH.format(first=uncertainty, second=declared.coverage)
     yield _statement("meniscus_uncertainty", Text("Expanded uncertainty", "扩展不确定度"), uncertainty)
     if rule := declared.rule:
         norm = dcc("norm", "ILAC G8")
         yield _statement("meniscus_decisionRule", Text("Decision rule", "判定规则"), rule, before=norm)
+    if sources := declared.tolerances:
+        yield _statement("meniscus_toleranceSource", Text("Source of the tolerance", "允差来源"), *sources)
     if agreed := declared.next_date:
         due = dcc("date", details["next_due"])
         yield _statement("basic_recalibration", Text("Next calibration", "建议下次校准"), agreed, after=due)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from calibration.frozen.claims import CoverageClaims, coverage_claims, tolerance_sources
 from calibration.frozen.content import Amends, Content
 from calibration.metrology.decision import RULES
 from lims.core.text import Text
@@ -38,6 +39,24 @@ _PROBABILITY = Text(
     "Where a probability{p} is given, {k} is Student's {t} at the effective degrees of freedom.{if_fixed}",
     "给出包含概率{p}时，{k} 由有效自由度按 {t} 分布确定{if_fixed}。",
 )
+_ALL_ABOUT_95 = Text(
+    "With {k} = 2, the coverage probability is about 95 %.", "取 {k} = 2，对应的包含概率约为 95 %。"
+)
+_SOME_ABOUT_95 = Text(
+    "Where {marked}, {k} is fixed at 2 and the coverage probability is about 95 %.",
+    "{marked}的点取 {k} = 2，对应的包含概率约为 95 %。",
+)
+_DERIVED = Text(
+    "Where effective degrees of freedom are given, {k} is Student's {t} at them, for the stated probability.",
+    "给出有效自由度的点，{k} 按所列包含概率和有效自由度由 {t} 分布确定。",
+)
+_UNCLAIMED = Text(
+    "Where {blank}, {k} is fixed and no probability is claimed.",
+    "{blank}的点，{k} 为约定值，不声明包含概率。",
+)
+_MARKED = Text("<i>p</i> is marked “≈”", "<i>p</i> 标有“≈”")
+_NO_P = Text("no <i>p</i> is given", "未给出 <i>p</i> ")
+_REFERS = Text("The calibration was made with reference to this document.", "本次校准参照该技术文件进行。")
 _RULE = Text(
     "At the customer's request, by the ILAC G8 rule “{rule}”: a point conforms where "
     "|error| ≤ tolerance{band}. It is decided on unrounded values, and holds only for the points listed.",
@@ -59,6 +78,9 @@ class Medium:
     if_fixed: Text
     # Whether the next date has a statement to itself. Otherwise, it is part of that on the interval.
     sets_date_apart: bool
+    # How a reader tells the points of about 95 %, and those for which no probability is claimed.
+    about_95: Text = _MARKED
+    unclaimed: Text = _NO_P
 
 
 PDF = Medium(
@@ -85,12 +107,19 @@ DCC = Medium(
         "；包含概率为 NaN 时，k 为约定值，不声明包含概率",
     ),
     sets_date_apart=True,
+    about_95=Text(
+        "the probability is 0.95 and no degrees of freedom are given", "包含概率为 0.95 而未给出有效自由度"
+    ),
+    unclaimed=Text("the probability is NaN", "包含概率为 NaN "),
 )
 
 
 @dataclass(frozen=True)
 class Declarations:
-    """One certificate's sentences. For the PDF, `uncertainty`, `probability` and `rule` hold markup."""
+    """One certificate's sentences. For the PDF, those on uncertainty, coverage and the rule hold markup.
+
+    `coverage` is all that is said of the coverage probability. In the first wording, it is `probability`.
+    """
 
     traceability: Text
     general: tuple[Text, ...]
@@ -100,6 +129,9 @@ class Declarations:
     rule: Text | None = None
     next_date: Text | None = None
     replaces: Text | None = None
+    coverage: Text | None = None
+    reference: Text | None = None
+    tolerances: tuple[Text, ...] = ()
 
 
 def replacing(amends: Amends) -> Text:
@@ -117,6 +149,20 @@ def _interval(*, with_next_date: bool) -> Text:
     return Text("{agreed}; {interval}", "{agreed}；{interval}").format(**both)
 
 
+def _coverage(claims: CoverageClaims, medium: Medium, symbols: dict[str, str]) -> Text | None:
+    if claims.about_95 and not claims.is_point_by_point:
+        return _ALL_ABOUT_95.format(**symbols)
+    # A page that gives no probability need not say so, but the XML file must explain its NaN.
+    explains_none = claims.unclaimed and (claims.derived or claims.about_95 or bool(medium.if_fixed.en))
+    sentences = (
+        (claims.derived, _DERIVED.format(**symbols)),
+        (claims.about_95, _SOME_ABOUT_95.format(marked=medium.about_95, **symbols)),
+        (explains_none, _UNCLAIMED.format(blank=medium.unclaimed, **symbols)),
+    )
+    said = [sentence for is_said, sentence in sentences if is_said]
+    return Text(" ".join(each.en for each in said), "".join(each.zh for each in said)) if said else None
+
+
 def declarations(content: Content, medium: Medium) -> Declarations:
     symbols = {symbol: medium.symbol.format(symbol) for symbol in "Ukt"}
     has_next_date = bool(content["details"]["next_due"])
@@ -127,7 +173,14 @@ def declarations(content: Content, medium: Medium) -> Declarations:
         no_deviation=Text("None.", "无。"),
         uncertainty=_EXPANDED.format(**symbols),
         probability=_PROBABILITY.format(p=medium.probability, if_fixed=medium.if_fixed, **symbols),
+        reference=_REFERS if content["procedure"]["basis"] == "refers" else None,
+        tolerances=tuple(tolerance_sources(content)),
     )
+    claims = coverage_claims(content)
+    if content["wording"] > 1:
+        declared = replace(declared, coverage=_coverage(claims, medium, symbols))
+    elif claims.derived or medium.if_fixed.en:
+        declared = replace(declared, coverage=declared.probability)
     if asked := content["document"].get("conformity"):
         band = f" − {symbols['U']}" if asked["rule"] == "guard_band" else ""
         declared = replace(

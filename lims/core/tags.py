@@ -79,6 +79,12 @@ def named(thing: Any) -> str:
 
 
 @register.filter
+def addressed(copy: Mapping[str, str]) -> str:
+    """A frozen address, which may have an English form too."""
+    return language.local(Text(copy["address_en"] or copy["address"], copy["address"]))
+
+
+@register.filter
 def paired(first: Sequence[Any], second: Sequence[Any]) -> list[tuple[Any, Any]]:
     return list(zip(first, second, strict=True))
 

@@ -12,12 +12,12 @@ from lxml import etree
 from pypdf import PdfReader
 
 from calibration.amendments import start_amendment
-from calibration.frozen import freezing
 from calibration.procedures import procedures
 from certificates.dcc.units import _UNITS, d_si
 from certificates.issuing import issue_certificate
 from lims.audit.models import AuditEntry
 from lims.core.printing.pdf import Archival, print_pdf
+from lims.customers.models import Customer
 from lims.laboratory.models import Laboratory
 from tests.support.dccs import find, lines, schema_errors, texts
 from tests.support.laboratory import MASS, day
@@ -79,7 +79,8 @@ def test_what_people_typed_stays_text(awkward):
         [MARKUP],
         ["一\n二"],
     ]
-    assert texts(dcc, "//performanceLocation | //statement/date") == ["other", str(day(300))]
+    # That place is the laboratory's own name.
+    assert texts(dcc, "//performanceLocation | //statement/date") == ["laboratory", str(day(300))]
     assert stated(dcc, "specimen")
     assert not find(dcc, "//x | //*[@a]")
 
@@ -93,17 +94,11 @@ def test_what_the_pdf_leaves_out_is_left_out(bare):
 
 
 def test_characters_that_xml_forbids_do_not_stop_an_issue(lab):
-    content_of = freezing.content_of
-
-    def with_forbidden(sheet):
-        content = content_of(sheet)
-        content["customer"]["name"] = "𠮷\x01甲\uffff\x1b"
-        return content
-
-    with (
-        patch.object(freezing, "content_of", with_forbidden),
-        patch("calibration.guards.unprintable", lambda text: []),
-    ):
+    customer = lab.customers[0]
+    # No form would take this.
+    Customer.objects.filter(pk=customer.pk).update(name="𠮷\x01甲\uffff\x1b")
+    customer.refresh_from_db()
+    with patch("calibration.guards.unprintable", lambda text: []):
         dcc = lab.issued().dcc.read()
     assert texts(dcc, "//customer/name/content")[0] == "𠮷\ufffd甲\ufffd\ufffd"
 

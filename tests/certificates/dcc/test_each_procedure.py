@@ -98,8 +98,8 @@ def test_its_names_numbers_and_dates_are_in_the_pdf(issued, name):
 @pytest.mark.parametrize(
     ("name", "quantity", "columns", "expected"),
     [
-        # JJF(津) 3039-2025, appendices D and E. With k fixed, no probability is claimed.
-        ("pyknometer", "volume", f"{VOLUME} k p", ["100 100.33 -0.33 0.22 2 NaN"]),
+        # JJF(津) 3039-2025, appendices D and E. With so many degrees of freedom, k = 2 is about 95 %.
+        ("pyknometer", "volume", f"{VOLUME} k p", ["100 100.33 -0.33 0.22 2 0.95"]),
         (
             "pyknometer",
             "temperature",
@@ -179,6 +179,8 @@ def test_each_verdict_and_tolerance_is_the_pdfs(issued):
             (judged,) = find(point, "./quantity[@refType='basic_measurementError']//metaData")
             (verdict,), (lower, upper) = texts(judged, "./conformity"), texts(judged, ".//si:value")
             assert lower == f"-{upper}"
+            # The burette's points differ in their coverage, so each row has its own.
+            row += {"0.95": " ≈ 0.95", "NaN": " —"}[figures(point)["p"]] if name == "burette" else ""
             assert lacking(text_of(issued[name].pdf), f"{row} ±{upper} {words[verdict]}") == []
             seen |= {verdict, *texts(judged, "./convention")}
     assert seen == {"pass", "fail", "simple", "guard_band"}

@@ -1,0 +1,94 @@
+"""What a run's documents claim beyond its figures: deviations, coverage, and the source of a tolerance."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from calibration.frozen.content import Content, Finding, Result
+from calibration.metrology.coverage import whole_dof
+from calibration.procedures import frozen_procedure
+from lims.core.text import Text
+from lims.core.text.nothing import says_nothing
+
+# With fewer degrees of freedom, k = 2 covers too little for that to be said.
+ABOUT_95_FROM_DOF = 10
+_SOURCE = Text("Source of the tolerance: {source}.", "允差来源：{source}。")
+_SOURCE_FOR = Text("Source of the tolerance ({points}): {source}.", "允差来源（{points}）：{source}。")
+
+
+@dataclass(frozen=True)
+class Deviations:
+    """What stands under 偏离: the findings, then the technician's own words."""
+
+    found: list[Finding]
+    stated: str
+
+    def __bool__(self) -> bool:
+        return bool(self.found or self.stated)
+
+
+def deviations(content: Content) -> Deviations:
+    found = [finding for finding in content["findings"] if finding["departure"] or finding.get("omission")]
+    stated = content["details"]["deviation"]
+    # A typed “无” would deny the omission above it.
+    return Deviations(found, "" if found and says_nothing(stated) else stated)
+
+
+def is_about_95(content: Content, result: Result) -> bool:
+    """Whether a point's fixed k = 2 is said to cover about 95 %. The first wording never said so."""
+    reported = result["reported"]
+    if content["wording"] == 1 or "k" not in reported or "p" in reported or Decimal(reported["k"]) != 2:
+        return False
+    return result["dof"] is None or whole_dof(result["dof"]) >= ABOUT_95_FROM_DOF
+
+
+@dataclass(frozen=True)
+class CoverageClaims:
+    """Whether any point has a k that came from a probability, any covers about 95 %, and any has no claim."""
+
+    derived: bool
+    about_95: bool
+    unclaimed: bool
+
+    @property
+    def is_point_by_point(self) -> bool:
+        """One sentence cannot say it for all points, so the tables mark those that cover about 95 %."""
+        return self.about_95 and (self.derived or self.unclaimed)
+
+
+def coverage_claims(content: Content) -> CoverageClaims:
+    budgeted = [result for result in content["results"] if "k" in result["reported"]]
+    fixed = [is_about_95(content, result) for result in budgeted if "p" not in result["reported"]]
+    return CoverageClaims(derived=len(fixed) < len(budgeted), about_95=any(fixed), unclaimed=not all(fixed))
+
+
+def tolerance_source(result: Result) -> Text | None:
+    """Where a verdict's tolerance came from. Release 0.1.0 did not record it."""
+    if "conformity" not in result or not result.get("tolerance_source"):
+        return None
+    return Text(result["tolerance_source"].rstrip("."), result["tolerance_source_zh"].rstrip("。"))
+
+
+def _names(content: Content, some: list[Result]) -> Text:
+    """Some of a run's results: by their quantity, and by point where they are not all of it."""
+    names = []
+    for quantity in frozen_procedure(content).quantities:
+        points = [f"{r['nominal']} {r['unit']}".strip() for r in some if r["quantity"] == quantity.key]
+        title, listed = quantity.title, ", ".join(points).replace("-", "−")
+        if len(points) == sum(result["quantity"] == quantity.key for result in content["results"]):
+            names += [title] if points else []
+        elif points:
+            names.append(Text(f"{title.en} at {listed}", f"{title.zh} {listed}"))
+    return Text("; ".join(name.en for name in names), "、".join(name.zh for name in names))
+
+
+def tolerance_sources(content: Content) -> list[Text]:
+    """A sentence for each source. Where there are several, each names its results."""
+    judged: dict[Text, list[Result]] = {}
+    for result in content["results"]:
+        if source := tolerance_source(result):
+            judged.setdefault(source, []).append(result)
+    if len(judged) == 1:
+        return [_SOURCE.format(source=source) for source in judged]
+    return [
+        _SOURCE_FOR.format(source=source, points=_names(content, some)) for source, some in judged.items()
+    ]
