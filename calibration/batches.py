@@ -7,14 +7,26 @@ from hashlib import sha256
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from calibration.frozen.content import Content
 from calibration.models import Run
 from calibration.workflow import approve_run
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
+from lims.core.text.nothing import says_nothing
 
 MAX_RUNS = 200
 # Advice that follows from how a kind of item is calibrated, and says nothing against an item or its readings.
-ROUTINE = {"risky_verdict", "low_dof", "point_choice", "outflow_omitted", "outside_scope"}
+ROUTINE = {
+    "risky_verdict",
+    "low_dof",
+    "point_choice",
+    "outflow_omitted",
+    "outside_scope",
+    "no_meniscus",
+    "air_density_off",
+    "expansion_in_doubt",
+    "tolerance_differs",
+}
 
 
 @dataclass(frozen=True)
@@ -45,24 +57,41 @@ def is_grave(run: Run) -> bool:
     return fails or any(finding["code"] == "beyond_tolerance" for finding in content["findings"])
 
 
-def needs_a_look(run: Run) -> bool:
-    """An amendment, or a run with findings, changes or a failed verdict, may not pass with the rest."""
+def shared_words(content: Content) -> dict[str, str]:
+    """Typed text that a whole box of items may have alike: remarks, and a place outside the laboratory."""
+    remarks, place = content["details"]["remarks"], content["place"]
+    words = {
+        "place": "" if place["is_laboratory"] else place["address"],
+        "remarks": "" if says_nothing(remarks) else remarks,
+    }
+    return {key: text for key, text in words.items() if text}
+
+
+def _stands_alone(run: Run) -> bool:
+    """Whether there is something to read that is about this item, or about its readings."""
     content = run.frozen.content
-    return bool(content["findings"] or content["changes"] or is_grave(run) or run.amends_id)
+    details = content["details"]
+    notes = details["deviation"], details["slips_checked"], details["appearance_note"]
+    if content["changes"] or is_grave(run) or run.amends_id or not all(map(says_nothing, notes)):
+        return True
+    return any(each["departure"] or each["code"] not in ROUTINE for each in content["findings"])
+
+
+def needs_a_look(run: Run) -> bool:
+    """An amendment, or a run with findings, changes, typed notes or a failed verdict, may not pass unread."""
+    content = run.frozen.content
+    return bool(content["findings"] or shared_words(content)) or _stands_alone(run)
 
 
 def advice_group(run: Run) -> str:
-    """A key shared by runs that have the same routine advice on the same points, and nothing else to read."""
+    """A key shared by runs that have the same points, routine advice and `shared_words`, and no more."""
+    if _stands_alone(run) or not needs_a_look(run):
+        return ""
     content = run.frozen.content
-    findings, details = content["findings"], content["details"]
-    if not findings or any(each["departure"] or each["code"] not in ROUTINE for each in findings):
-        return ""
-    if content["changes"] or is_grave(run) or run.amends_id or details["deviation"]:
-        return ""
-    points = [(result["quantity"], result["nominal"]) for result in content["results"]]
-    return sha256(
-        repr((run.procedure, points, sorted(each["code"] for each in findings))).encode()
-    ).hexdigest()[:16]
+    # With the tolerance, so that one mistyped in a box of like items is not lost among them.
+    points = [(each["quantity"], each["nominal"], each.get("tolerance")) for each in content["results"]]
+    codes = sorted(finding["code"] for finding in content["findings"])
+    return sha256(repr((run.procedure, points, codes, shared_words(content))).encode()).hexdigest()[:16]
 
 
 def _was_read(selected: Selected) -> bool:
@@ -86,7 +115,7 @@ def take_each(selection: Sequence[Selected], step: Callable[[Run, str], object])
             is_as_seen = run.submission and run.submission.sha256 == selected.seen
             if is_as_seen and not _was_read(selected):
                 raise ValidationError(
-                    _("This run has findings or changes. Read them, and choose it by itself.")
+                    _("This run has findings, changes or notes. Read them, and choose it by itself.")
                 )
             step(run, selected.seen)
         except ValidationError as refusal:

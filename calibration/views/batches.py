@@ -1,13 +1,14 @@
 """A queue on one page, to be approved or signed together."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
 from calibration.batches import (
     MAX_RUNS,
@@ -17,8 +18,10 @@ from calibration.batches import (
     approve_runs,
     is_grave,
     needs_a_look,
+    shared_words,
 )
-from calibration.frozen.content import Finding
+from calibration.frozen.claims import deviations
+from calibration.frozen.content import Content, Finding
 from calibration.models import Run
 from calibration.queues import waiting_for
 from lims.accounts.access import Request, staff_page
@@ -30,24 +33,41 @@ _ADVISED = "advised-"
 
 @dataclass
 class Section:
-    """Runs whose ticks share a name. `advice` is shown once for them all."""
+    """Runs whose ticks share a name. `advice` and `words` are shown once for them all."""
 
     name: str
     advice: list[Finding]
     rows: list[dict[str, Any]] = field(default_factory=list)
+    words: dict[str, str] = field(default_factory=dict)
+
+
+def _notes(content: Content, shown: Container[str]) -> list[tuple[str, str]]:
+    """What was typed for the documents to print, under its labels, but for what its section has `shown`."""
+    details = content["details"]
+    notes = {
+        "appearance_note": (_("Note on the appearance"), details["appearance_note"]),
+        "deviation": (_("Stated deviation"), deviations(content).stated),
+        "slips_checked": (_("Note on readings"), details["slips_checked"]),
+        "remarks": (_("Remarks"), details["remarks"]),
+    }
+    return [(label, text) for key, (label, text) in notes.items() if text and key not in shown]
 
 
 def _sections(runs: Iterable[Run]) -> list[Section]:
     """Those to read one by one come first, the gravest at the top; then each group; then the rest."""
     sections: dict[str, Section] = {}
     for run in sorted(runs, key=is_grave, reverse=True):
-        findings, group = run.frozen.content["findings"], advice_group(run)
+        content, group = run.frozen.content, advice_group(run)
+        findings, words = content["findings"], shared_words(content)
         name = _ADVISED + group if group else "singly" if needs_a_look(run) else "together"
-        section = sections.setdefault(name, Section(name, findings if group else []))
+        section = sections.setdefault(
+            name, Section(name, findings, words=words) if group else Section(name, [])
+        )
         shown = {finding["message"] for finding in section.advice}
         own = [finding for finding in findings if finding["message"] not in shown]
         value = f"{run.pk}:{run.frozen.sha256}"
-        section.rows.append({"run": run, "value": value, "findings": own, "is_grave": is_grave(run)})
+        row = {"run": run, "value": value, "findings": own, "is_grave": is_grave(run)}
+        section.rows.append(row | {"notes": _notes(content, shown=section.words)})
     return sorted(sections.values(), key=lambda each: (each.name != "singly", each.name == "together"))
 
 

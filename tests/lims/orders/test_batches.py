@@ -15,8 +15,9 @@ from calibration.sheets.sheet import Sheet
 from calibration.workflow import cancel_run, return_run, submit_run
 from certificates.models import Certificate
 from certificates.signing import sign_runs
+from tests.support.benches import Benches
 from tests.support.browsing import visit
-from tests.support.laboratory import PASSWORD, day
+from tests.support.laboratory import PASSWORD, calibrated, day
 from tests.support.pdfs import blank_documents
 
 HUMID = {"environment.humidity": "85", "deviation": "客户同意"}
@@ -144,6 +145,7 @@ def test_runs_that_share_routine_advice_are_chosen_together_and_no_other_with_th
         " ".join(page.texts(".//tbody[contains(@class, 'advised')]")).count("At 100 mL, U is more than") == 1
     )
     assert len(page.main.find_class("grave")) == 1
+    assert advice_group(submit_run(lab.technician, flask("6", "0.6"))) not in {group, ""}
 
     assert not approve_runs(
         lab.reviewer, [*chosen(first), Selected(second, second.frozen.sha256, advice="x")]
@@ -151,6 +153,45 @@ def test_runs_that_share_routine_advice_are_chosen_together_and_no_other_with_th
     everything = [f"{run.pk}:{run.frozen.sha256}" for run in (first, second, changed, humid, failing)]
     page = page.submit({f"advised-{group}": everything})
     assert ("Runs approved: 2" in page.text, len(page.errors[""])) == (True, 3)
+
+
+@pytest.mark.parametrize("field", ["remarks", "deviation", "slips_checked", "appearance_note", "place"])
+def test_what_was_typed_for_the_documents_is_shown_and_does_not_pass_unread(lab, field):
+    run = lab.submitted({field: "<b>瓶塞</b>不配"})
+    assert visit(lab, lab.reviewer, "/runs/review/").text.count("<b>瓶塞</b>不配") == 1
+    assert not approve_runs(lab.reviewer, chosen(run)).done
+    assert approve_runs(lab.reviewer, chosen(run, singly=True)).done == [run]
+
+
+def test_a_room_a_medium_dates_and_a_typed_none_are_shown_and_pass_with_the_rest(lab):
+    typed = {"place": "本实验室 203 室", "medium": "去离子水", "remarks": "无", "next_due": str(day(300))}
+    run = lab.submitted(typed | calibrated(-3))
+    page = visit(lab, lab.reviewer, "/runs/review/").text
+    assert [text for text in (*typed.values(), f"Readings entered: {day()}") if text not in page] == []
+    assert approve_runs(lab.reviewer, chosen(run)).done == [run]
+
+
+def test_runs_with_the_same_remarks_show_them_once_and_no_other_passes_with_them(lab):
+    first, second, other = (lab.submitted({"remarks": text}) for text in ("加急", "加急", "附瓶塞"))
+    page = visit(lab, lab.reviewer, "/runs/review/")
+    assert (page.text.count("加急"), page.text.count("附瓶塞")) == (1, 1)
+    everything = [
+        Selected(run, run.frozen.sha256, advice=advice_group(first)) for run in (first, second, other)
+    ]
+    assert approve_runs(lab.reviewer, everything).done == [first, second]
+
+
+def test_each_result_is_named_by_its_own_point_or_quantity(db, english):
+    lab = Benches()
+    omitted = {"readings.outflow_time.1.seconds.0": "", "standards.stopwatch": ""}
+    for draft in (lab.sample("pipette"), lab.sample("pipette", omitted), lab.sample("density_refractometer")):
+        submit_run(lab.technician, draft)
+    page = visit(lab, lab.reviewer, "/runs/review/")
+    listed = [" ".join(row.text_content().split()) for row in page.main.xpath(".//*[@class='outcome']//tr")]
+    assert ("Outflow time 24.6 24.6 s" in listed, "15 s" in page.text) == (True, False)
+    # One liquid is read before the adjustment, after it, and for the repeatability.
+    assert len({head for head in page.texts(".//*[@class='outcome']//th") if "1.24932" in head}) == 3
+    assert "Omission, printed as a deviation The outflow time was not measured." in page.text
 
 
 def test_a_customer_gets_their_issued_certificates_as_one_zip_and_no_result_before(desk, lab):
