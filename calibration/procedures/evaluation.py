@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from calibration.frozen.content import Result
 from calibration.procedures import procedure_at, procedures
-from calibration.procedures.document import Document, DocumentError, Fault, join, validate
+from calibration.procedures.document import UNKNOWN_KEY, Document, DocumentError, Fault, join, validate
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Procedure, Quantity
 from lims.core.text import Text
@@ -23,7 +23,7 @@ class EvaluatedPoint:
 def read_document(data: object, version: int | None = None) -> tuple[Procedure, Document]:
     procedure = procedure_at(_procedure_of(data).key, version)
     document = validate(procedure.document, data)
-    if faults := list(_misplaced_sources(procedure, document)):
+    if faults := [*_later_quantities(procedure, document), *_misplaced_sources(procedure, document)]:
         raise DocumentError(*faults)
     return procedure, document
 
@@ -67,6 +67,14 @@ def _procedure_of(data: object) -> Procedure:
         text = Text("Name one of: {keys}.", "应为以下之一：{keys}。").format(keys=", ".join(procedures()))
         raise DocumentError(Fault("procedure", text))
     return procedures()[key]
+
+
+def _later_quantities(procedure: Procedure, document: Document) -> Iterator[Fault]:
+    """Readings that an earlier version would pass over in silence."""
+    known = {quantity.key for quantity in procedure.quantities}
+    for quantity in procedures()[procedure.key].quantities:
+        if quantity.key not in known and quantity.key in document.readings.model_fields_set:
+            yield Fault(f"readings.{quantity.key}", UNKNOWN_KEY)
 
 
 def _misplaced_sources(procedure: Procedure, document: Document) -> Iterator[Fault]:

@@ -155,3 +155,16 @@ def test_a_density_refractometer_is_read_against_the_registers_materials(new_she
     expect_figures(sheet, "density_repeatability", "value", "0.000053")
     # 2 × √(3.09² + 1.50² + 2.89² + 1.74²) × 10⁻⁵ = 9.62 × 10⁻⁵, rounded up.
     assert lacking(issue(sheet), "1.24932 1.249267 -0.000053 0.000097", "DEMO-002", "= 0.000053 g/cm3") == []
+
+
+def test_choosing_adjusted_keeps_the_repeatability_read_so_far_as_that_before_the_adjustment(new_sheet):
+    resolutions = {"density_resolution": "0.0001", "refractive_index_resolution": "0.0001"}
+    sheet = new_sheet("density_refractometer", resolutions, {})
+    sheet["readings.density_repeatability.1.indicated.0"].focus()
+    sheet.type(*["1.2493"] * 5, "1.2492", "1.2492")
+    lay_out(sheet, "adjusted", "yes", "readings.density_repeatability_after_adjustment.1.indicated.0")
+    expect(
+        sheet.page.get_by_role("heading", name="Density, repeatability, before adjustment")
+    ).to_be_visible()
+    expect_figures(sheet, "density_repeatability", "value", "0.000049")
+    expect(sheet["readings.density_repeatability_after_adjustment.1.indicated.0"]).to_have_value("")

@@ -8,7 +8,7 @@ from lims.core.text import Text
 PROCEDURE = Procedure(
     key="density_refractometer",
     version=2,
-    revisions={2: (*SHARED_AFTER_0_1_0, calculation.OWN_SCATTER)},
+    revisions={2: (*SHARED_AFTER_0_1_0, calculation.OWN_SCATTER, calculation.REPEATABILITY_BEFORE)},
     title=Text("Density-refractometer", "全自动密度折光仪"),
     code=limits.CODE,
     specification=Text(
@@ -26,6 +26,7 @@ PROCEDURE = Procedure(
     findings=calculation.findings,
     steps=lambda item: form.STEPS,
     options=form.OPTIONS,
+    implied=form.implied,
     per_item=("adjusted",),
     entries=form.ENTRIES,
     defaults={

@@ -1,12 +1,12 @@
 """Errors and repeatability of density (6.2) and of refractive index (6.3), which are worked out alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from calibration.metrology.budget import Model
+from calibration.metrology.budget import Model, Term
 from calibration.metrology.repeatability import Scatter
 from calibration.metrology.rounding import as_decimal, last_place, shortest, to_digits, to_place
 from calibration.metrology.stated import Stated, bessel
@@ -45,6 +45,8 @@ _OWN_SCATTER_USED = Text(
     "scatter. Check them.",
     "{point} 点读数的分散性明显大于重复性测量的结果，已按该点自身的分散性评定 U，请核对读数。",
 )
+_FROM_AFTER = Text("Repeatability, as measured after adjustment", "测量重复性（调整后测得）")
+_BEFORE = Text("{title}, before adjustment", "{title}（调整前）")
 _SYMBOLS = Text(
     "Δ{x} is the error; {x} the mean reading; {x}_{{s}} the certified value, and a its temperature "
     "coefficient; δt the cell's departure from 20 °C, taken as 0.",
@@ -59,7 +61,7 @@ def _error(indicated: Any, reference: Any, coefficient: Any, cell_offset: Any) -
 
 @dataclass(frozen=True)
 class Channel:
-    """One of the instrument's two measurements."""
+    """One of the instrument's two measurements. `is_before` marks it as it was before an adjustment."""
 
     key: str
     title: Text
@@ -67,6 +69,7 @@ class Channel:
     symbol: str
     point: type[Comparison]
     series: type[Series]
+    is_before: bool = False
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -95,20 +98,25 @@ class Channel:
         grade = limits.GRADES.get(self.resolution(document))
         return grade.repeatability if grade else None
 
-    def _scatter(self, document: Document, point: Comparison) -> tuple[Scatter, tuple[Finding, ...]]:
-        """A study, else the instrument's own seven readings, else the point's."""
-        series = getattr(document.readings, f"{self.key}_repeatability")
+    def _type_a(self, document: Document, point: Comparison) -> tuple[Term, tuple[Finding, ...]]:
+        """From a study, else the instrument's own seven readings, else the point's."""
+        last = getattr(document.readings, f"{self.key}_repeatability")
+        first = getattr(document.readings, f"{self.key}_repeatability_before_adjustment")
+        series = (first or last) if self.is_before else last
         readings = [Fraction(reading) for reading in point.indicated]
         if not series or point.uncertainties.get("repeatability"):
-            return scatter_of(document, point, readings), ()
+            return scatter_of(document, point, readings).term(len(readings), self.unit), ()
         stand_in = Scatter(bessel(series.indicated), len(series.indicated) - 1, "bessel")
         if document.follows(OWN_SCATTER) and len(readings) > 1:
             own = Scatter.of_readings(readings)
             # Seven equal readings give s = 0, which a flicker of the last digit must not overrule.
             if own.is_far_above(max(stand_in.s, float(self.resolution(document) / 2))):
                 text = _OWN_SCATTER_USED.format(point=f"{plain(point.reference)} {self.unit}".strip())
-                return own, (Finding("scatter_above_study", text),)
-        return stand_in, ()
+                return own.term(len(readings), self.unit), (Finding("scatter_above_study", text),)
+        term = stand_in.term(len(readings), self.unit)
+        if self.is_before and not first and document.follows(REPEATABILITY_BEFORE):
+            term = replace(term, label=_FROM_AFTER)
+        return term, ()
 
     def result(self, document: Document, point: Comparison) -> Result:
         resolution = self.resolution(document)
@@ -122,8 +130,7 @@ class Channel:
             "coefficient": float(point.temperature_coefficient),
             "cell_offset": 0.0,
         }
-        scatter, findings = self._scatter(document, point)
-        repeatability = scatter.term(len(point.indicated), self.unit)
+        repeatability, findings = self._type_a(document, point)
         evaluation = Evaluation(self.sources, defaults, Model(_error, estimates))
         uncertainty = evaluation.of(document, point, point.reference, repeatability)
         expanded = uncertainty.rounded(document)
@@ -221,15 +228,21 @@ class Channel:
             *(self.unit, self.series, (), self.observe_repeatability, self.repeatability),
             is_single=True,
         )
-        before = Text("{title}, before adjustment", "{title}（调整前）").format(title=self.title)
-        # So that a finding says that it is about the instrument as it was received.
-        observe = replace(self, title=before).observe
-        key = f"{self.key}_before_adjustment"
-        return (
-            errors,
-            repeatability,
-            replace(errors, key=key, title=before, observe=observe, same_as=self.key),
-        )
+        before = self._as_received
+        return errors, repeatability, replace(_before(errors, before.observe), result=before.result)
+
+    @property
+    def _as_received(self) -> "Channel":
+        """With a title that makes a finding say so."""
+        return replace(self, title=_BEFORE.format(title=self.title), is_before=True)
+
+    def repeatability_before(self) -> Quantity:
+        return _before(self.quantities()[1], self._as_received.observe_repeatability)
+
+
+def _before(quantity: Quantity, observe: Callable[[Any, Any], Observation]) -> Quantity:
+    key, title = f"{quantity.key}_before_adjustment", _BEFORE.format(title=quantity.title)
+    return replace(quantity, key=key, title=title, observe=observe, same_as=quantity.key)
 
 
 CHANNELS = (
@@ -239,9 +252,17 @@ CHANNELS = (
     ),
 )
 _BY_CHANNEL = [channel.quantities() for channel in CHANNELS]
-QUANTITIES = (
+_FIRST_QUANTITIES = (
     *(quantity for three in _BY_CHANNEL for quantity in three[:2]),
     *(three[2] for three in _BY_CHANNEL),
+)
+QUANTITIES = (*_FIRST_QUANTITIES, *(channel.repeatability_before() for channel in CHANNELS))
+REPEATABILITY_BEFORE = Revision(
+    Text(
+        "A repeatability that was measured before an adjustment is reported as such.",
+        "调整前测得的重复性按调整前的结果给出。",
+    ),
+    before={"quantities": _FIRST_QUANTITIES},
 )
 
 
@@ -251,7 +272,12 @@ def findings(document: Document) -> Iterator[Finding]:
         yield from repeated_points((point.reference for point in points), quantity.unit, field)
         if quantity.same_as:
             continue
-        if not points:
+        if quantity.is_single and not points and document.points(f"{quantity.key}_before_adjustment"):
+            text = Text(
+                "Measured only before the adjustment: {title}.", "{title}仅在调整前测量，调整后未测量。"
+            )
+            yield Finding("item_omitted", text.format(title=quantity.title), field, departure=True)
+        elif not points:
             text = Text("Not calibrated: {title}.", "未校准{title}。").format(title=quantity.title)
             yield Finding("item_omitted", text, field, departure=True)
         elif not quantity.is_single and len({point.reference for point in points}) < limits.MATERIALS:

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from calibration.frozen.content import Content, Result, own_detail
 from calibration.procedures.conditions import Condition, Frozen, error_is
+from calibration.procedures.density_refractometer.form import ADJUSTED
 from lims.core.text import Text
 
 _ADJUSTMENT = Text("Adjustment", "调整")
@@ -13,9 +14,9 @@ def conditions(content: Content, readings: Frozen, result: Result) -> Iterator[C
     yield Condition("referenceTemperature", Text("Liquid's temperature", "液体温度"), "20.0", "°C")
     if result["quantity"].endswith("_before_adjustment"):
         yield _BEFORE
-    elif own_detail(content, "adjusted") == "yes":
+    elif own_detail(content, "adjusted") in ADJUSTED:
         yield _AFTER
-    if result["quantity"].endswith("_repeatability"):
+    if "_repeatability" in result["quantity"]:
         yield Condition(
             "readingCount", Text("Number of readings", "测量次数"), str(len(readings["indicated"]))
         )

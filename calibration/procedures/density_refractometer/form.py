@@ -8,7 +8,7 @@ from typing import Any
 from calibration.procedures import document
 from calibration.procedures.density_refractometer import calculation, limits, schema
 from calibration.procedures.procedure import Grid, Quantity, Register, Role, Texts
-from lims.core.text import Text
+from lims.core.text import Text, tidy
 from lims.core.text.entries import Entry
 
 _RESOLUTIONS = tuple((step, Text(step, step)) for step in ("0.0001", "0.00001"))
@@ -42,7 +42,13 @@ ENTRIES = (
         required=False,
     ),
 )
-_ADJUSTED = (("no", Text("Not adjusted", "未调整")), ("yes", Text("Adjusted", "已调整")))
+_BOTH = "both"
+ADJUSTED = ("yes", _BOTH)
+_ADJUSTED = (
+    ("no", Text("Not adjusted", "未调整")),
+    ("yes", Text("Adjusted", "已调整")),
+    (_BOTH, Text("Adjusted; repeatability read before too", "已调整，调整前也测了重复性")),
+)
 OPTIONS = (Entry("adjusted", Text("Adjustment", "仪器调整"), "choice", choices=_ADJUSTED),)
 STEPS = (
     Text(
@@ -102,14 +108,41 @@ def _grid(channel: calculation.Channel, quantity: Quantity) -> Grid:
 
 def grids(item: Texts, options: Texts) -> tuple[Grid, ...]:
     """What was read first keeps its place: on an adjustment it becomes the readings before it."""
+    quantities = {quantity.key: quantity for quantity in calculation.QUANTITIES}
     first, last = [], []
     for channel in calculation.CHANNELS:
-        errors, repeatability, before = (q for q in calculation.QUANTITIES if q.key.startswith(channel.key))
-        if options["adjusted"] == "yes":
-            after = replace(errors, title=_AFTER.format(title=errors.title))
-            first.append(replace(_grid(channel, before), kept_as=errors.key))
-            last.append(replace(_grid(channel, after), kept_as=f"{errors.key}_after_adjustment"))
-        else:
-            last.append(_grid(channel, errors))
-        last.append(_grid(channel, repeatability))
+        for key, is_read_twice in (
+            (channel.key, options["adjusted"] in ADJUSTED),
+            (f"{channel.key}_repeatability", options["adjusted"] == _BOTH),
+        ):
+            quantity = quantities[key]
+            if is_read_twice:
+                after = replace(quantity, title=_AFTER.format(title=quantity.title))
+                first.append(replace(_grid(channel, quantities[f"{key}_before_adjustment"]), kept_as=key))
+                last.append(replace(_grid(channel, after), kept_as=f"{key}_after_adjustment"))
+            else:
+                last.append(_grid(channel, quantity))
     return (*first, *last)
+
+
+def _has_readings(entries: Texts, grid: str) -> bool:
+    return any(f"{grid}." in key and ".indicated." in key and tidy(text) for key, text in entries.items())
+
+
+def implied(held: Texts, sent: Texts) -> Texts:
+    """A repeatability that is on the sheet as “Adjusted” is chosen was read before the adjustment.
+
+    One that is sent together with the errors after it, as a program sends a whole sheet, was not.
+    """
+    if tidy(sent.get("adjusted", "")) != "yes" or tidy(held.get("adjusted", "")) in ADJUSTED:
+        return {}
+    now = {**held, **sent}
+    if _has_readings(now, "_repeatability_after_adjustment"):
+        return {"adjusted": _BOTH}
+    if _has_readings(held, "_after_adjustment"):
+        # It was chosen before, and taken back by mistake.
+        return {}
+    earlier = (
+        {key: held[key] for key in held.keys() - sent} if _has_readings(now, "_after_adjustment") else now
+    )
+    return {"adjusted": _BOTH} if _has_readings(earlier, "_repeatability") else {}

@@ -99,6 +99,8 @@ class DensityRefractometerReadings(Readings):
     refractive_index_repeatability: IndexSeries | None = None
     density_before_adjustment: Annotated[list[DensityPoint], Field(max_length=MAX_POINTS)] = []
     refractive_index_before_adjustment: Annotated[list[IndexPoint], Field(max_length=MAX_POINTS)] = []
+    density_repeatability_before_adjustment: DensitySeries | None = None
+    refractive_index_repeatability_before_adjustment: IndexSeries | None = None
 
 
 class DensityRefractometerDocument(Document):

@@ -1,7 +1,7 @@
 """A made-up instrument of each other procedure, and what a technician would type for it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from calibration.models import Run
 from calibration.sheets.drafts import start_run
@@ -150,3 +150,34 @@ SAMPLES = {
         | _series("refractive_index_repeatability", "1.5462 1.5463 1.5463 1.5462 1.5463 1.5463 1.5463"),
     ),
 }
+
+_ADJUSTED = SAMPLES["density_refractometer"]
+# These stay drafts.
+FURTHER_SAMPLES = {
+    "adjusted_twice_read": replace(
+        _ADJUSTED,
+        standards=_MATERIALS
+        | {
+            f"readings.{quantity}_repeatability_after_adjustment.1.material": f"{quantity}.2"
+            for quantity in ("density", "refractive_index")
+        },
+        typed=_ADJUSTED.typed
+        | {"adjusted": "both"}
+        | _series("density_repeatability_after_adjustment", "1.2493 " * 6 + "1.2492")
+        | _series("refractive_index_repeatability_after_adjustment", "1.5463 " * 6 + "1.5462"),
+    ),
+    "cup": Sample(
+        "plasticware",
+        ("塑料量杯", "Plastic measuring cup", "50 mL"),
+        {"kind": "measuring_cup", "nominal": "50", "material": "PP", "neck_diameter": "38"},
+        _WEIGHING,
+        {"weighing": "net"}
+        | _COARSE_THERMOMETER
+        | _fills("20.4", "mass", "4.9120 4.9835", "24.8117 24.9052", "49.7064 49.8231"),
+    ),
+}
+
+
+def fill_further_samples(technician: User, customer: Customer, standards: Mapping[str, Standard]) -> None:
+    for number, sample in enumerate(FURTHER_SAMPLES.values(), len(SAMPLES) + 1):
+        sample.enter(technician, sample.add(technician, customer, f"{number}01"), standards)
