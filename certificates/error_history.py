@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from calibration.frozen.content import Result
-from calibration.procedures import procedures
+from calibration.procedures import frozen_procedure, procedures
 from calibration.procedures.procedure import Quantity
 from certificates.due import counted
 from certificates.models import Certificate
@@ -41,11 +41,10 @@ class Entry:
         return Decimal(self.result["reported"][name])
 
 
-def _entries(
-    certificates: Sequence[Certificate], quantity: Quantity, others: Sequence[Quantity]
-) -> Iterator[Entry]:
-    asides = {other.key: other for other in others if other.same_as == quantity.key}
+def _entries(certificates: Sequence[Certificate], quantity: Quantity) -> Iterator[Entry]:
     for certificate in certificates:
+        its_own = frozen_procedure(certificate.content).quantities
+        asides = {other.key: other for other in its_own if other.same_as == quantity.key}
         for result in certificate.content["results"]:
             if result["quantity"] in {quantity.key, *asides} and {"error", "U"} <= result["reported"].keys():
                 yield Entry(certificate, result, asides.get(result["quantity"]))
@@ -111,7 +110,7 @@ def history_of(user: User, instrument: Instrument) -> dict[str, Any]:
     visible = counted().visible_to(user).filter(run__instrument=instrument)
     certificates = list(visible.select_related("submission")[:MAX_CERTIFICATES])
     quantities = procedures()[instrument.procedure].quantities
-    found = ((q, _by_point(_entries(certificates, q, quantities))) for q in quantities if not q.same_as)
+    found = ((q, _by_point(_entries(certificates, q))) for q in quantities if not q.same_as)
     return {
         "certificates": certificates,
         "count": visible.count(),

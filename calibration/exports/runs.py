@@ -11,6 +11,7 @@ from calibration.exports.results import budget_table, result_table
 from calibration.frozen.content import Addressed, InstrumentCopy, Result, StandardCopy, points_read
 from calibration.frozen.freezing import instrument_copy, standard_copy
 from calibration.models import Run
+from calibration.procedures import frozen_procedure
 from calibration.procedures.procedure import Grid
 from calibration.sheets.layout import Layout
 from calibration.sheets.sheet import Row, Sheet
@@ -71,10 +72,10 @@ def _frozen(run: Run) -> _Record:
     details = _flat(document) | _flat(content["details"])
     if "amends" in content:
         details["amendment.reason"] = content["amends"]["reason"]
-    layout = Layout(run.method, document["item"], details, amends="amends" in content)
+    layout = Layout(frozen_procedure(content), document["item"], details, amends="amends" in content)
     grids = {grid.quantity.key: grid for grid in (*layout.grids.values(), *layout.shown)}
     points = []
-    for quantity in run.method.quantities:
+    for quantity in layout.procedure.quantities:
         captured = [each for each in content["captured"] if each["quantity"] == quantity.key]
         for place, point in enumerate(points_read(document, quantity.key)):
             cells = {each["cell"] for each in captured if each["point"] == place}
@@ -114,12 +115,12 @@ def _draft(run: Run) -> _Record:
 def _details(run: Run, record: _Record) -> Iterator[list[Cell]]:
     yield [_("Run"), run.number]
     yield [_("State"), run.get_state_display()]
-    yield [_("Procedure"), local(run.method.title)]
+    yield [_("Procedure"), local(record.layout.procedure.title)]
     yield [capfirst(_("customer")), named(record.customer)]
     yield [_("Instrument"), named(record.instrument)]
     yield [capfirst(_("serial number")), record.instrument["serial_number"]]
     yield [capfirst(_("model")), record.instrument["model"]]
-    yield from filter(None, map(_Texts(dict(record.layout.item)).line, run.method.item_entries))
+    yield from filter(None, map(_Texts(dict(record.layout.item)).line, record.layout.procedure.item_entries))
     yield from filter(None, map(record.details.line, record.layout.details.values()))
     for used in record.standards:
         certificate = used["certificate"]
@@ -172,7 +173,7 @@ def _readings(record: _Record) -> Iterator[list[Cell]]:
 def run_tables(run: Run) -> list[Table]:
     record = _frozen(run) if run.submission else _draft(run)
     described = [_("Value"), _("Unit"), _("Note")]
-    titles = {quantity.key: local(quantity.title) for quantity in run.method.quantities}
+    titles = {quantity.key: local(quantity.title) for quantity in record.layout.procedure.quantities}
     return [
         Table(_("Record"), [_("Particular"), *described], _details(run, record)),
         Table(

@@ -54,7 +54,7 @@ def assessment_context(content: Content) -> dict[str, Any]:
         for result in content["results"]
         if "budget" in result
     ]
-    departures = [finding for finding in content["findings"] if finding["departure"]]
+    departures = [each for each in content["findings"] if each["departure"] or each.get("omission")]
     of_the_room = [finding for finding in departures if finding["field"].startswith("environment.")]
     # Two quantities may share a model, as the results before and after an adjustment do.
     models: dict[tuple[str, Text | None], Quantity] = {}

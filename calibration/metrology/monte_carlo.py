@@ -1,7 +1,7 @@
 """The Monte Carlo check of a GUM interval, after JCGM 101 (JJF 1059.2). docs/uncertainty.md has its rules."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from statistics import NormalDist
@@ -20,6 +20,10 @@ BLOCKS = 20
 BINS = 72
 # Beyond this, too few trials fall outside the interval to place its ends.
 MAX_PROBABILITY = 0.9999
+# At or below this ν, Student's t has no variance.
+NO_VARIANCE_DOF = 2
+# The least ν_eff that such terms may leave a budget with, for a check to say anything of it.
+LEAST_DOF = 6
 
 Values = NDArray[np.float64]
 
@@ -78,7 +82,17 @@ class Outcome:
 
 
 def _has_no_variance(term: Term) -> bool:
-    return term.distribution == "normal" and term.dof <= 2
+    return term.distribution == "normal" and term.dof <= NO_VARIANCE_DOF
+
+
+def can_judge(shares_and_dofs: Iterable[tuple[float, float]]) -> bool:
+    """Whether a check says anything about a budget, given each term's share of the variance and its ν.
+
+    A term with ν ≤ 2 is drawn as if its u were known. Where such terms carry the budget, the trials only
+    repeat that assumption.
+    """
+    inverse = math.fsum(share**2 / dof for share, dof in shares_and_dofs if dof <= NO_VARIANCE_DOF)
+    return round(inverse * LEAST_DOF, 9) <= 1
 
 
 def _draw(term: Term, random: np.random.Generator, count: int) -> Values:

@@ -1,3 +1,4 @@
+import math
 from datetime import timedelta
 from typing import Self
 
@@ -54,6 +55,13 @@ class MonteCarloCheck(OwedWork):
     def seed(self) -> int:
         """It follows from the document, so asking again cannot fish for a better verdict."""
         return int(self.sha256[:8], 16) + self.index
+
+    @property
+    def can_judge(self) -> bool:
+        """It follows from the budget, so it holds for a check that an earlier release made too."""
+        from calibration.metrology.monte_carlo import can_judge  # NumPy is slow to import.
+
+        return can_judge((row["share"], row.get("dof") or math.inf) for row in self.result["budget"])
 
     @property
     def is_late(self) -> bool:

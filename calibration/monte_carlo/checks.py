@@ -16,7 +16,9 @@ from calibration.frozen.content import Content
 from calibration.frozen.freezing import content_of, digest
 from calibration.metrology.monte_carlo import NotFinite, Outcome, simulate
 from calibration.models import MonteCarloCheck, Run, State
+from calibration.procedures import frozen_procedure, procedure_at
 from calibration.procedures.evaluation import points_of, read_document
+from calibration.procedures.procedure import Procedure
 from calibration.sheets.drafts import locked
 from calibration.sheets.sheet import Sheet
 from lims.accounts.access import require_role
@@ -42,6 +44,7 @@ _NOT_FINITE = Text(
     "The model has no value for some of the inputs drawn. Look for a term that is far too large.",
     "部分抽样值使测量模型无解，请检查是否有分量过大。",
 )
+_CANNOT_JUDGE = "The check cannot judge: U rests on terms with 2 degrees of freedom or fewer."
 _ABANDONED = Text("The worker stopped each time that it tried.", "后台任务每次尝试均中途停止。")
 
 
@@ -59,8 +62,26 @@ def _document_text(content: Content) -> str:
     return json.dumps(content["document"], ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
+def _hash(text: str, procedure: Procedure) -> str:
+    # Two versions may give one document two budgets. Release 0.1.0 had no revisions, and hashed it alone.
+    return digest(f"{procedure.version}:{text}" if procedure.revisions else text)
+
+
 def document_hash(content: Content) -> str:
+    """What a check belongs to: the measurement document, as the run's version calculates it."""
+    return _hash(_document_text(content), frozen_procedure(content))
+
+
+def document_sha256(content: Content) -> str:
     return digest(_document_text(content))
+
+
+def _version_of(check: MonteCarloCheck, key: str) -> int:
+    """The check's hash tells, also where its draft has since changed."""
+    for version in range(procedure_at(key).version, 0, -1):
+        if _hash(check.document, procedure_at(key, version)) == check.sha256:
+            return version
+    raise CannotBeDone(_RECALCULATED)
 
 
 def checks_of(run: Run, content: Content) -> dict[int, MonteCarloCheck]:
@@ -109,7 +130,8 @@ def make_check(pk: int) -> None:
 def _outcome(check: MonteCarloCheck) -> Outcome:
     if check.attempts > MAX_ATTEMPTS:
         raise CannotBeDone(_ABANDONED)
-    procedure, document = read_document(json.loads(check.document))
+    data = json.loads(check.document)
+    procedure, document = read_document(data, _version_of(check, data["procedure"]))
     _path, quantity, point = list(points_of(procedure, document))[check.index]
     result, shown = quantity.result(document, point), check.result
     uncertainty, estimate = result.uncertainty, result.values[result.measurand]
@@ -135,7 +157,8 @@ def _store(check: MonteCarloCheck, outcome: Outcome) -> None:
     unfinished = MonteCarloCheck.objects.unfinished().filter(pk=check.pk)
     done = {"state": MonteCarloCheck.State.DONE, "outcome": asdict(outcome), "finished_at": timezone.now()}
     if unfinished.update(**done):
-        audit(None, "checked", check, seed=outcome.seed, agrees=outcome.agrees())
+        verdict = {"agrees": outcome.agrees()} if check.can_judge else {"reason": _CANNOT_JUDGE}
+        audit(None, "checked", check, seed=outcome.seed, **verdict)
 
 
 @transaction.atomic

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from calibration.frozen.content import BudgetTerm, Result, is_floored
-from calibration.metrology.monte_carlo import DIGITS, Outcome
+from calibration.metrology.monte_carlo import DIGITS, NO_VARIANCE_DOF, Outcome
 from calibration.metrology.rounding import last_place, to_place
 from calibration.models import MonteCarloCheck
 from lims.core.text import Text
@@ -22,6 +22,13 @@ _DIFFERS = Text(
     "The intervals do not agree: with u_{{c}} taken to {digits} significant digits, an end differs by more "
     "than the numerical tolerance of {tolerance}.",
     "两区间不一致：u_{{c}} 取 {digits} 位有效数字时，端点之差超过数值容差 {tolerance}。",
+)
+_CANNOT_JUDGE = Text(
+    "The check cannot judge this result. Its effective degrees of freedom are {dof}, and {share} % of the "
+    "variance comes from terms with ν ≤ 2: {terms}. So little is known of their u that the trials' interval "
+    "means nothing. Take more readings or use a repeatability study, and check again.",
+    "本验证无法对该结果作出判断：有效自由度为 {dof}，方差的 {share} % 来自 ν ≤ 2 的分量（{terms}）。"
+    "这些分量的 u 本身极不可靠，抽样所得的区间没有意义。请增加测量次数或引用重复性试验后再验证。",
 )
 _AT_ONE_DIGIT = Text(
     "To one digit ({tolerance}), they agree.", "取 1 位有效数字（数值容差 {tolerance}）时两者一致。"
@@ -94,12 +101,21 @@ def _widths(outcome: Outcome, budget: list[BudgetTerm]) -> Iterator[Text]:
             yield _BOUNDED.format(share=f"{100 * bounded:.0f}")
 
 
+def _labels(rows: list[BudgetTerm]) -> Text:
+    return Text(", ".join(row["label"] for row in rows), "、".join(row["label_zh"] for row in rows))
+
+
+def _why_not(result: Result) -> Text:
+    rows = [row for row in result["budget"] if row["share"] and 0 < (row["dof"] or 0) <= NO_VARIANCE_DOF]
+    share = f"{100 * sum(row['share'] for row in rows):.0f}"
+    return _CANNOT_JUDGE.format(dof=result["printed"]["dof"], share=share, terms=_labels(rows))
+
+
 def _notes(outcome: Outcome, result: Result) -> Iterator[Text]:
     if "p" not in result["reported"]:
         yield _FIXED_K.format(k=plain(to_place(outcome.k, -2).normalize()), p=_percent(outcome))
     if rows := [result["budget"][n] for n in outcome.as_normal]:
-        terms = Text(", ".join(row["label"] for row in rows), "、".join(row["label_zh"] for row in rows))
-        yield _AS_NORMAL.format(terms=terms)
+        yield _AS_NORMAL.format(terms=_labels(rows))
     if is_floored(result):
         yield _FLOOR
 
@@ -141,14 +157,15 @@ def check_context(check: MonteCarloCheck) -> dict[str, Any]:
 
     return {
         "unit": result["unit"],
-        "agrees": outcome.agrees(),
+        "can_judge": check.can_judge,
+        "agrees": outcome.agrees() if check.can_judge else None,
         "seed": str(outcome.seed),
         "trials": f"{outcome.trials:,}".replace(",", "\xa0"),
         "probability": _percent(outcome),
         **{name: figure(getattr(outcome, name)) for name in ("estimate", "mean", "u_c", "u")},
         **{name: [figure(end) for end in getattr(outcome, name)] for name in ("gum", "interval")},
         "gaps": [plain(to_place(gap, place - 1)) for gap in outcome.gaps],
-        "verdict": _paragraph(_verdict(outcome, result["unit"])),
+        "verdict": _paragraph(_verdict(outcome, result["unit"])) if check.can_judge else _why_not(result),
         "widths": _paragraph(_widths(outcome, result["budget"])),
         "notes": list(_notes(outcome, result)),
         "chart": _chart(outcome),

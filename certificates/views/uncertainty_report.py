@@ -9,7 +9,7 @@ from calibration.frozen.assessment import assessment_context
 from calibration.frozen.content import Content
 from calibration.frozen.display import content_context, frozen_context
 from calibration.models import MonteCarloCheck, Run
-from calibration.monte_carlo.checks import checks_of, document_hash, present_content
+from calibration.monte_carlo.checks import checks_of, document_sha256, present_content
 from calibration.views.runs import visible_run
 from certificates.models import Certificate
 from lims.accounts.access import Request, staff_page
@@ -27,7 +27,7 @@ def report_html(run: Run, content: Content) -> str:
         **assessment_context(content),
         "checks": [check for check in checks if check.state == MonteCarloCheck.State.DONE],
         "certificate": Certificate.objects.filter(run=run, issued_at__isnull=False).first(),
-        "document_sha256": document_hash(content),
+        "document_sha256": document_sha256(content),
         "printed_at": timezone.now(),
         "printing": True,
     }

@@ -8,7 +8,7 @@ import pytest
 
 from calibration.metrology.budget import Budget, Model, Term
 from calibration.metrology.coverage import Coverage
-from calibration.metrology.monte_carlo import NotFinite, simulate
+from calibration.metrology.monte_carlo import NotFinite, can_judge, simulate
 from lims.core.text import Text
 
 P95 = Coverage(p=Decimal("0.95"))
@@ -141,3 +141,19 @@ def test_both_ends_must_agree_and_a_verdict_within_the_noise_is_a_close_call():
 def test_a_model_that_has_no_value_for_some_draws_is_refused():
     with pytest.raises(NotFinite):
         check(term(acts_on="x"), model=Model(lambda x: x**0.5, {"x": 1.0}), trials=2000)
+
+
+@pytest.mark.parametrize(
+    ("terms", "is_judged"),
+    [
+        ([(1, 0.9)], False),
+        # 0.9 / 0.39² is 5.9, and 0.9 / 0.38² is 6.2.
+        ([(0.39, 0.9), (0.61, math.inf)], False),
+        ([(0.38, 0.9), (0.62, math.inf)], True),
+        ([(0.5, 1.5), (0.5, 50)], True),
+        ([(0.5, 2), (0.5, 2)], False),
+        ([(0.99, 3), (0.01, 0.9)], True),
+    ],
+)
+def test_a_check_cannot_judge_a_budget_that_terms_of_2_degrees_of_freedom_or_fewer_carry(terms, is_judged):
+    assert can_judge(terms) is is_judged

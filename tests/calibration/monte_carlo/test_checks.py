@@ -1,5 +1,6 @@
 """Monte Carlo checks: made once whatever the broker does, and shown only beside their own readings."""
 
+import json
 import math
 from datetime import timedelta
 from unittest.mock import patch
@@ -11,12 +12,17 @@ from django.utils import timezone
 from django.utils.html import strip_tags
 
 from calibration import tasks
+from calibration.frozen.freezing import digest
 from calibration.models import MonteCarloCheck
 from calibration.monte_carlo.checks import document_hash, present_content, request_check
 from calibration.monte_carlo.display import check_context
+from calibration.procedures.evaluation import evaluate
 from calibration.workflow import cancel_run, submit_run
+from certificates.views.uncertainty_report import report_html
+from lims.audit.display import name_of
 from lims.audit.models import AuditEntry
 from lims.site.celery import app
+from tests.support.benches import Benches
 from tests.support.checks import ask, fewer_trials, sample_drafts, work_on
 from tests.support.laboratory import MASS
 
@@ -183,3 +189,43 @@ def test_the_verdict_names_its_digits_and_the_wider_interval(end, verdict, width
     assert ("Student's t" in shown["widths"].en) == (end > 2.05)
     # A quarter and three quarters of the way along an axis from 10 to 550.
     assert shown["chart"]["gum"] == ["145.0", "415.0"]
+
+
+def test_a_check_of_two_fills_alone_says_that_it_cannot_judge_and_why(db):
+    lab = Benches()
+    run = submit_run(lab.technician, lab.sample("flask"))
+    check = work_on(ask(lab, run))
+    assert check.result["dof"] < 1.1
+    shown, report = strip_tags(page(lab, run)), strip_tags(report_html(run, run.frozen.content))
+    assert "Cannot judge" in shown
+    assert "本验证无法对该结果作出判断" in report
+    for text in (shown, report):
+        assert "of the variance comes from terms with ν ≤ 2: Repeatability." in text
+        assert [
+            words for words in ("Agrees", "intervals agree", "not agree", "Lower end") if words in text
+        ] == []
+    entry = AuditEntry.objects.get(action="checked")
+    assert ("agrees" in entry.details, "cannot judge" in entry.reason) == (False, True)
+    assert name_of(check) == f"{run.number} (the check cannot judge)"
+
+
+def test_a_check_that_0_1_0_left_waiting_is_made_by_its_version_and_is_not_shown_for_todays(db):
+    lab = Benches()
+    run = lab.sample("flask", neck_diameter="8")
+    today = ask(lab, run)
+    # That release hashed the document alone, and gave plastic ware no meniscus term.
+    old = MonteCarloCheck.objects.create(
+        run=run,
+        index=0,
+        document=today.document,
+        sha256=digest(today.document),
+        result=evaluate(json.loads(today.document), 1)["results"][0],
+    )
+    assert old.result["u_c"] < 0.8 * today.result["u_c"]
+    assert work_on(old).outcome["u_c"] == pytest.approx(old.result["u_c"])
+    assert "is being made" in page(lab, run)
+    assert work_on(today).outcome["u_c"] == pytest.approx(today.result["u_c"])
+
+    content = present_content(run)
+    content["procedure"]["version"] = 1
+    assert document_hash(content) == old.sha256
