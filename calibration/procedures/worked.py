@@ -89,6 +89,8 @@ class Example:
     inputs: Text
     document: Mapping[str, Any]
     figures: tuple[Figure, ...]
+    # Errata that overrule no figure: the calculation follows the source, though the source is in doubt.
+    doubts: tuple[Erratum, ...] = ()
 
 
 class KTable(Example):

@@ -125,6 +125,7 @@ class Section:
     @property
     def errata(self) -> list[Erratum]:
         cited = {check.figure.erratum for check in self.checks if check.figure.erratum}
+        cited.update(doubt for one in self.checked for doubt in one.example.doubts)
         return sorted(cited, key=lambda erratum: erratum.number)
 
 

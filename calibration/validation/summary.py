@@ -28,7 +28,8 @@ def _example(checked: CheckedExample, is_table: bool) -> Iterator[str]:
     if is_table:
         line += " K(t) values"
         line += f", largest difference {checked.largest_difference}" if checked.largest_difference else ""
-    elif errata := sorted({c.figure.erratum.number for c in checked.checks if c.figure.erratum}):
+    cited = [*(check.figure.erratum for check in checked.checks), *checked.example.doubts]
+    if errata := sorted({erratum.number for erratum in cited if erratum}):
         line += f" ({'errata' if errata[1:] else 'erratum'} {', '.join(map(str, errata))})"
     yield f"  {'FAIL' if failed else 'ok  '}  {line}"
     for fault in [f"The calculation stopped: {checked.fault}"] if checked.fault else map(_off, failed):

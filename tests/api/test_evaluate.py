@@ -52,3 +52,12 @@ def test_the_descriptions_example_can_be_evaluated(api):
     content = described()["paths"]["/api/v1/evaluate/"]["post"]["requestBody"]["content"]
     (example,) = content["application/json"]["examples"].values()
     assert api("reviewer").post("evaluate/", **example["value"])["results"][0]["nominal"] == "100"
+
+
+def test_an_earlier_version_may_be_asked_for_and_an_unknown_one_is_refused(api):
+    client = api("reviewer")
+    wide = worked_example({"readings.volume.0.cmc": {"constant": "0.4"}, "reporting.coverage": "k=3"})
+    answers = [client.post(f"evaluate/{query}", **wide) for query in ("?version=1", "?version=2", "")]
+    assert [answer["results"][0]["reported"]["U"] for answer in answers] == ["0.40", "0.60", "0.60"]
+    for version in ("3", "0", "one", "", "²", "9" * 5000):
+        assert client.refused("POST", f"evaluate/?version={version}", wide) == (400, {"version": "invalid"})

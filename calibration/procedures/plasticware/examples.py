@@ -1,5 +1,7 @@
 """The worked example and the three K(t) tables of JJF(吉) 108-2022."""
 
+from dataclasses import replace
+
 from calibration.procedures import worked
 from calibration.procedures.worked import Erratum, Example, Figure, k_table, sensitivity_to, uncertainty_of
 from lims.core.text import Text
@@ -24,6 +26,19 @@ _SUM = Erratum(
     Text(
         "The source's own rows combine to 0.0058 mL, not 0.0062 mL, so $U$ is 0.012 mL.",
         "原文各分量的合成结果为 0.0058 mL 而非 0.0062 mL，故 $U$ = 0.012 mL。",
+    ),
+)
+_PFA_EXPANSION = Erratum(
+    10,
+    Text("E.3", "E.3"),
+    Text(
+        "The table takes PFA's $β$ as 10e-6 /°C, which is borosilicate glass's. Handbooks give PTFE about "
+        "3.6e-4 /°C by volume; no figure for PFA itself was at hand. The specification's value stays the "
+        "default, so the table is met as printed. A run has a finding where the difference would move its "
+        "volume by more than $U$, and a maker's own $β$ can be entered for the item.",
+        "该表取 PFA 的 $β$ 为 10e-6 /°C，这是硼硅玻璃的数值。手册中聚四氟乙烯的体胀系数约为 3.6e-4 /°C，"
+        "PFA 本身的数值未能查到。软件仍默认采用规范值，故与原表一致；若两者之差对容量的影响大于 $U$，"
+        "则给出提示，并可在器具信息中填写制造厂给出的 $β$。",
     ),
 )
 
@@ -137,5 +152,8 @@ EXAMPLES = (
     _FLASK,
     k_table(Text("Appendix E.1: PP", "附录 E.1：聚丙烯（PP）"), "plasticware", _flask("PP"), _PP),
     k_table(Text("Appendix E.2: PMP", "附录 E.2：聚甲基戊烯（PMP）"), "plasticware", _flask("PMP"), _PMP),
-    k_table(Text("Appendix E.3: PFA", "附录 E.3：特氟龙（PFA）"), "plasticware", _flask("PFA"), _PFA),
+    replace(
+        k_table(Text("Appendix E.3: PFA", "附录 E.3：特氟龙（PFA）"), "plasticware", _flask("PFA"), _PFA),
+        doubts=(_PFA_EXPANSION,),
+    ),
 )

@@ -28,7 +28,7 @@ def test_the_installed_calculation_meets_every_example_and_all_431_k_values_with
     values = [check for section in validation.sections for table in section.tables for check in table.checks]
     assert len(values) == 431
     assert max(abs(check.computed - Decimal(check.figure.printed)) for check in values) <= Decimal("2e-5")
-    assert [e.number for section in validation.sections for e in section.errata] == list(range(1, 10))
+    assert sorted(e.number for section in validation.sections for e in section.errata) == list(range(1, 11))
     overruled = [check for s in validation.sections for check in s.checks if check.figure.erratum]
     as_printed = [replace(c, figure=replace(c.figure, recomputed="", erratum=None)) for c in overruled]
     assert [check.figure for check in as_printed if check.passed] == [], "These need no erratum."

@@ -29,13 +29,13 @@ def as_text(changes=None):
 def evaluate(tmp_path):
     """Write each file, None meaning a missing one, and evaluate them all with the folder as home."""
 
-    def run(files, stdout=subprocess.PIPE):
+    def run(files, stdout=subprocess.PIPE, flags=()):
         for name, content in files.items():
             if content is not None:
                 (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         home = {"HOME": tmp_path, "XDG_DATA_HOME": tmp_path / "share", "LIMS_DATA_DIR": tmp_path / "data"}
         return subprocess.run(
-            [LIMS, "evaluate", *files],
+            [LIMS, "evaluate", *flags, *files],
             cwd=tmp_path,
             env=os.environ | home,
             stdout=stdout,
@@ -125,3 +125,14 @@ def test_naming_no_file_prints_the_usage(evaluate):
     run = evaluate({})
     assert run.returncode == 2
     assert run.stderr.startswith("usage: lims evaluate")
+
+
+def test_an_earlier_version_may_be_asked_for_and_an_unknown_one_is_refused(evaluate):
+    files = {
+        "wide.json": as_text({"readings.volume.0.cmc": {"constant": "0.4"}, "reporting.coverage": "k=3"})
+    }
+    [answer] = answers(evaluate(files, flags=["--version", "1"]))
+    assert answer["results"][0]["reported"]["U"] == "0.40"
+    run = evaluate(files, flags=["--version", "9"])
+    assert (run.returncode, run.stdout) == (2, "")
+    assert run.stderr == "wide.json: version: pyknometer has no version 9. Its versions are: 1, 2.\n"
