@@ -50,6 +50,12 @@ def _settings(settings: ProcedureSettings) -> Callable[[str], Field | None]:
     return fields.get
 
 
+def _check(check: MonteCarloCheck) -> str:
+    """An entry that release 0.1.0 wrote may say “Agrees” of such a check, and is never rewritten."""
+    number = Run(pk=check.run_id).number
+    return number if check.can_judge else _("%(run)s (the check cannot judge)") % {"run": number}
+
+
 def _authorisation(given: Authorisation) -> str:
     return f"{given.user} · {local(given.method.title)} · {given.get_role_display()}"
 
@@ -62,9 +68,7 @@ KINDS.update(
         "calibration.authorisation": Kind(
             pgettext_lazy("audit", "Authorisation"), name=_authorisation, joins=("user",)
         ),
-        "calibration.montecarlocheck": Kind(
-            pgettext_lazy("audit", "Monte Carlo check"), name=lambda check: Run(pk=check.run_id).number
-        ),
+        "calibration.montecarlocheck": Kind(pgettext_lazy("audit", "Monte Carlo check"), name=_check),
         "calibration.proceduresettings": Kind(
             pgettext_lazy("audit", "Procedure's settings"),
             parts=lambda settings: [ProcedureSettings.objects.filter(procedure=settings.procedure)],

@@ -135,6 +135,8 @@ def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[
         else:
             conflicts.append(key)
     _restore_rows(layout, run.entries, before, changes)
+    taken = {key: run.entries[key] for key in changes if key not in conflicts}
+    run.entries |= run.method.implied(before, taken)
     made = {
         key: [before.get(key, ""), text] for key, text in run.entries.items() if text != before.get(key, "")
     }

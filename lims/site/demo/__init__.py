@@ -12,8 +12,9 @@ from lims.site.demo.orders import fill_orders
 from lims.site.demo.portal import fill_portal
 from lims.site.demo.register import LOGINS, Register, fill_register
 from lims.site.demo.runs import fill_runs
-from lims.site.demo.samples import SAMPLES
+from lims.site.demo.samples import SAMPLES, fill_further_samples
 from lims.site.demo.tracing import fill_tracing
+from lims.standards.models import Standard
 
 __all__ = ["LOGINS", "fill_demo"]
 
@@ -22,15 +23,16 @@ __all__ = ["LOGINS", "fill_demo"]
 def fill_demo(password: str, address: str = "") -> None:
     register = fill_register(password, address)
     fill_runs(register, password)
-    _fill_other_procedures(register, password)
+    standards = _fill_other_procedures(register, password)
     fill_tracing(register, password)
     fill_portal(register, password)
     fill_notices(register)
     fill_amendments(register, password)
     fill_corrections(register)
+    fill_further_samples(register.users["technician"], register.customers[0], standards)
 
 
-def _fill_other_procedures(register: Register, password: str) -> None:
+def _fill_other_procedures(register: Register, password: str) -> dict[str, Standard]:
     """For each sample, an issued certificate and a filled draft to try changes on. Then the orders."""
     technician, reviewer, signatory, manager = (register.users[name] for name in LOGINS[:4])
     standards = register.standards | add_benches(manager)
@@ -43,3 +45,4 @@ def _fill_other_procedures(register: Register, password: str) -> None:
         sign_run(signatory, approve_run(reviewer, run, seen), seen, password)
         sample.enter(technician, sample.add(technician, customer, f"{number}02"), standards)
     fill_orders(register, standards)
+    return standards
