@@ -134,6 +134,12 @@ def having(points: list[Point], key: str) -> list[Point]:
 
 
 @register.filter
+def standard_numbers(content: Content) -> list[str]:
+    """Each once, though a standard may play several roles."""
+    return list(dict.fromkeys(standard["number"] for standard in content["standards"]))
+
+
+@register.filter
 def without_readings(content: Content) -> list[tuple[Result, None]]:
     return [(result, None) for result in content["results"]]
 

@@ -190,7 +190,8 @@ def test_each_result_is_named_by_its_own_point_or_quantity(db, english):
     listed = [" ".join(row.text_content().split()) for row in page.main.xpath(".//*[@class='outcome']//tr")]
     assert ("Outflow time 24.6 24.6 s" in listed, "15 s" in page.text) == (True, False)
     # One liquid is read before the adjustment, after it, and for the repeatability.
-    assert len({head for head in page.texts(".//*[@class='outcome']//th") if "1.24932" in head}) == 3
+    titles = [title for title in page.texts(".//th[@class='quantity']") if title.startswith("Density")]
+    assert titles[:3] == ["Density", "Density, repeatability", "Density, before adjustment"]
     assert "Omission, printed as a deviation The outflow time was not measured." in page.text
 
 
