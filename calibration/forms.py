@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -5,27 +6,59 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration import settings_rows
 from calibration.models import ProcedureSettings, RepeatabilityStudy
-from calibration.models.studies import subject_choices
+from calibration.models.studies import studied_quantities, subject_choices
 from lims.core.forms.fields import RegisterForm, TextField, entry_field
 from lims.core.forms.rows import RowsField
 from lims.core.text.language import local
 
 
-class StudyForm(RegisterForm):
-    subject = forms.ChoiceField(
-        label=_("Procedure and quantity"), choices=lambda: [("", ""), *subject_choices()]
+def subject_field() -> forms.ChoiceField:
+    """Choosing a subject fetches the page's `#items` anew, with that procedure's fields."""
+    fetching = {"hx-get": "?", "hx-select": "#items", "hx-target": "#items", "hx-swap": "outerHTML"}
+    return forms.ChoiceField(
+        label=_("Procedure and quantity"),
+        choices=lambda: [("", ""), *subject_choices()],
+        widget=forms.Select(fetching),
     )
+
+
+class AboutItems(forms.BaseForm):
+    """A form with a field for each thing that a study of its subject may say of like items."""
+
+    def ask_about_items(self, present: Mapping[str, str]) -> None:
+        subject = self["subject"].value()
+        for entry in (
+            RepeatabilityStudy(subject=subject).item_entries if subject in studied_quantities() else ()
+        ):
+            self.fields[f"item.{entry.key}"] = entry_field(entry)
+            self.initial[f"item.{entry.key}"] = present.get(entry.key, "")
+
+    def typed_item(self) -> dict[str, str]:
+        names = (name for name in self.fields if name.startswith("item."))
+        return {name.removeprefix("item."): text for name in names if (text := self.cleaned_data.get(name))}
+
+    def item_fields(self) -> list[forms.BoundField]:
+        named = [field for field in self if field.name.startswith("item.")]
+        return [*named, self["is_for_any_item"]] if named and "is_for_any_item" in self.fields else named
+
+    def other_fields(self) -> list[forms.BoundField]:
+        apart = ("subject", "item.", "is_for_any_item")
+        return [field for field in self.visible_fields() if not field.name.startswith(apart)]
+
+
+class StudyForm(AboutItems, RegisterForm):
+    subject = subject_field()
 
     class Meta(RegisterForm.Meta):
         model = RepeatabilityStudy
         fields = [
             *("subject", "performed_on", "range_low", "range_high", "readings", "deviation", "count"),
-            *("notes", "is_withdrawn"),
+            *("is_for_any_item", "notes", "is_withdrawn"),
         ]
         # Left untidied, as its tabs part the readings.
         field_classes = {"readings": forms.CharField}
         help_texts = {
-            "performed_on": _("A run uses the latest study on or before its own date."),
+            "performed_on": _("A run uses only a study on or before its own date."),
             "range_low": _("Leave both ends empty for every point."),
             "readings": _(
                 "One to a line, or pasted from a spreadsheet. If you have only s and n, give those below."
@@ -37,6 +70,21 @@ class StudyForm(RegisterForm):
         super().__init__(*args, **options)
         if not self.instance.pk:
             del self.fields["is_withdrawn"]
+        if self.instance.is_pooled:
+            self.fields = {name: self.fields[name] for name in ("notes", "is_withdrawn", "seen_version")}
+        else:
+            self.ask_about_items(self.instance.item)
+
+    def clean(self) -> None:
+        super().clean()
+        if not self.instance.is_pooled:
+            self.instance.item = self.typed_item()
+
+    def is_valid(self) -> bool:
+        # An older study may stay silent, so that it can always be corrected or withdrawn.
+        if super().is_valid() and not self.instance.pk and self.instance.lacks_items:
+            self.add_error(None, _("Say which items it holds for: fill in their kind or size."))
+        return super().is_valid()
 
 
 class SettingsForm(forms.Form):

@@ -1,4 +1,6 @@
+from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
 
 from calibration.models import ProcedureSettings, RepeatabilityStudy
 from lims.accounts.access import require_role
@@ -7,9 +9,26 @@ from lims.audit.services import audit, save_audited
 from lims.core.models import stale_error
 from lims.core.text import tidy
 
+_GIVEN_BY_RUNS = (
+    "subject",
+    "item",
+    "range_low",
+    "range_high",
+    "performed_on",
+    "readings",
+    "deviation",
+    "count",
+)
+
 
 def save_study(actor: User, study: RepeatabilityStudy) -> RepeatabilityStudy:
+    """Add or change a study. One is pooled by `pool_study` alone, and then keeps what its runs gave."""
     require_role(actor, Role.MANAGER)
+    stored = RepeatabilityStudy.objects.filter(pk=study.pk).first() or RepeatabilityStudy()
+    fixed = (*_GIVEN_BY_RUNS, *study.POOLING) if stored.is_pooled else study.POOLING
+    if moved := [name for name in fixed if getattr(study, name) != getattr(stored, name)]:
+        message = _("A pooled study keeps its figures. To change them, pool again.")
+        raise ValidationError(dict.fromkeys(moved, message))
     return save_audited(actor, study)
 
 

@@ -8,7 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from calibration import settings_rows
-from calibration.models import Action, Authorisation, MonteCarloCheck, ProcedureSettings, Run
+from calibration.models import (
+    Action,
+    Authorisation,
+    MonteCarloCheck,
+    ProcedureSettings,
+    RepeatabilityStudy,
+    Run,
+)
 from calibration.models.studies import subject_choices
 from calibration.sheets.layout import Layout
 from lims.audit.kinds import ACTIONS, FIELDS, KINDS, Field, Kind
@@ -56,6 +63,10 @@ def _check(check: MonteCarloCheck) -> str:
     return number if check.can_judge else _("%(run)s (the check cannot judge)") % {"run": number}
 
 
+def _study(study: RepeatabilityStudy) -> Callable[[str], Field | None]:
+    return {f"item.{entry.key}": Field.of(entry) for entry in study.method.item_entries}.get
+
+
 def _authorisation(given: Authorisation) -> str:
     return f"{given.user} · {local(given.method.title)} · {given.get_role_display()}"
 
@@ -75,7 +86,12 @@ KINDS.update(
             name=lambda settings: local(settings.method.title),
             fields=_settings,
         ),
-        "calibration.repeatabilitystudy": Kind(pgettext_lazy("audit", "Repeatability study"), name=str),
+        "calibration.rulecheck": Kind(
+            pgettext_lazy("audit", "Check after an upgrade"), is_open=False, name=str
+        ),
+        "calibration.repeatabilitystudy": Kind(
+            pgettext_lazy("audit", "Repeatability study"), name=str, fields=_study
+        ),
     }
 )
 
@@ -85,6 +101,7 @@ ACTIONS.update(
         "entered": pgettext_lazy("audit", "Entered"),
         "amendment_started": pgettext_lazy("audit", "Amendment started"),
         "requested": pgettext_lazy("audit", "Asked for"),
+        "pooled": pgettext_lazy("audit", "Pooled"),
         "checked": pgettext_lazy("audit", "Checked"),
     }
 )
@@ -94,11 +111,15 @@ FIELDS.update(
         "agrees": Field(pgettext_lazy("audit", "Agrees")),
         "amendment": Field(pgettext_lazy("audit", "Amendment")),
         "amends": Field(pgettext_lazy("audit", "Amends")),
+        "certificates_checked": Field(pgettext_lazy("audit", "Certificates checked")),
         "order_item": Field(pgettext_lazy("audit", "Item of an order")),
+        "pooled_runs": Field(pgettext_lazy("audit", "Runs that entered"), model="calibration.run"),
+        "runs_left_out": Field(pgettext_lazy("audit", "Runs left out"), model="calibration.run"),
         "role": Field(_("Role")),
         "run": Field(pgettext_lazy("audit", "Run")),
         "seed": Field(pgettext_lazy("audit", "Random seed")),
         "sha256": Field(pgettext_lazy("audit", "Content's SHA-256")),
+        "would_change": Field(pgettext_lazy("audit", "Certificates that would change")),
         "subject": Field(_("Procedure and quantity"), lambda: dict(subject_choices())),
     }
 )

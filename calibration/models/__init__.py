@@ -2,7 +2,8 @@ from calibration.models.authorisations import Authorisation
 from calibration.models.checks import MonteCarloCheck
 from calibration.models.runs import ENDED, Action, Run, StandardUse, State, Step, Submission
 from calibration.models.settings import ProcedureSettings
-from calibration.models.studies import RepeatabilityStudy
+from calibration.models.studies import RepeatabilityStudy, StudySource
+from calibration.models.upgrades import RuleChange, RuleCheck
 
 __all__ = [
     "ENDED",
@@ -11,9 +12,12 @@ __all__ = [
     "MonteCarloCheck",
     "ProcedureSettings",
     "RepeatabilityStudy",
+    "RuleChange",
+    "RuleCheck",
     "Run",
     "StandardUse",
     "State",
     "Step",
+    "StudySource",
     "Submission",
 ]

@@ -1,5 +1,5 @@
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,10 +12,14 @@ from django.utils.translation import gettext_lazy as _
 from calibration.metrology.rounding import to_digits
 from calibration.metrology.schema import MAX_READINGS
 from calibration.metrology.stated import Stated
+from calibration.models import like_items
+from calibration.models.runs import Run
 from calibration.procedures import procedures
-from calibration.procedures.procedure import Quantity
+from calibration.procedures.procedure import Procedure, Quantity
+from lims.core.forms.rows import read_entries
 from lims.core.models import Registered, limit
 from lims.core.text import InputError, narrow
+from lims.core.text.entries import Entry
 from lims.core.text.language import local
 from lims.core.text.numbers import Measure, per_unit, plain, span, within
 
@@ -68,7 +72,13 @@ def subject_choices() -> list[tuple[str, str]]:
 
 
 class RepeatabilityStudy(Registered):
-    """How far single readings scatter under a procedure. It stands in for a run's own few readings."""
+    """How far single readings scatter under a procedure. It stands in for a run's own few readings.
+
+    `item` is what an item must state for the study to hold for it. A pooled study has its `sources`.
+    """
+
+    # What a pooled study takes from its runs, and so nobody may type.
+    POOLING = ("dof", "pooled_from", "pooled_until")
 
     subject = models.CharField(_("procedure and quantity"), max_length=80)
     performed_on = models.DateField(_("date of the study"))
@@ -84,6 +94,11 @@ class RepeatabilityStudy(Registered):
     )
     notes = models.TextField(_("notes"), max_length=2000, blank=True)
     is_withdrawn = models.BooleanField(_("Withdrawn: no run is to use it"), default=False)
+    item = models.JSONField(_("like items"), default=dict, blank=True)
+    is_for_any_item = models.BooleanField(_("It holds for items of any kind and size"), default=False)
+    dof = models.PositiveIntegerField(_("degrees of freedom"), null=True, blank=True)
+    pooled_from = models.DateField(_("calibrated from"), null=True, blank=True)
+    pooled_until = models.DateField(_("calibrated until"), null=True, blank=True)
 
     class Meta:
         ordering = ["-performed_on", "-id"]
@@ -99,10 +114,21 @@ class RepeatabilityStudy(Registered):
         self.readings = self.readings.strip().replace("\t", ";")
         super().clean_fields(exclude)
 
-    def clean(self) -> None:
+    def read_reach(self) -> None:
+        """Check and tidy what it is about: its subject, its items and its range."""
         if self.subject not in studied_quantities():
             raise ValidationError({"subject": _("This field is required.")})
         self.read_range(self.unit, "range_low", "range_high")
+        item, errors = read_entries(self.item_entries, self.item)
+        if errors:
+            raise ValidationError({f"item.{key}": error for key, error in errors.items()})
+        self.item = item
+        if item and self.is_for_any_item:
+            message = _("Say which items it holds for, or that it holds for any, but not both.")
+            raise ValidationError({"is_for_any_item": message})
+
+    def clean(self) -> None:
+        self.read_reach()
         self.read_figures(Measure(self.unit, minimum="0"), "deviation")
         if self.readings and (self.deviation or self.count):
             raise ValidationError({"readings": _("Give the readings, or s and n, but not both.")})
@@ -131,7 +157,39 @@ class RepeatabilityStudy(Registered):
 
     @property
     def unit(self) -> str:
-        return studied_quantities()[self.subject][1].unit
+        return self.quantity.unit
+
+    @property
+    def method(self) -> Procedure:
+        return procedures()[self.subject.partition(".")[0]]
+
+    @property
+    def quantity(self) -> Quantity:
+        return next(each for each in self.method.budgeted if each.key == self.subject.partition(".")[2])
+
+    @property
+    def item_entries(self) -> list[Entry]:
+        return like_items.telling_entries(self.method, self.quantity)
+
+    def suits(self, item: Mapping[str, str]) -> bool:
+        return like_items.is_like(self.method.item_entries, self.item, item)
+
+    @property
+    def items_in_words(self) -> str:
+        return like_items.in_words(self.item_entries, self.item)
+
+    @property
+    def lacks_items(self) -> bool:
+        """Whether it reaches items that scatter differently, and nobody has said that it holds for them."""
+        if self.item or self.is_for_any_item:
+            return False
+        is_of_one_size = bool(self.range_low) and limit(self.range_low) == limit(self.range_high)
+        spans_sizes = like_items.is_the_size(self.method, self.quantity) and not is_of_one_size
+        return spans_sizes or like_items.comes_in_kinds(self.method)
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.dof is not None
 
     @property
     def range(self) -> str:
@@ -144,7 +202,12 @@ class RepeatabilityStudy(Registered):
         name = {"name": self.performed_on.isoformat(), "ref": f"study:{self.pk}"}
         if self.readings:
             return name | {"series": self.readings.split()}
-        return name | {"standard": self.deviation, "dof": str(self.n - 1)}
+        return name | {"standard": self.deviation, "dof": str(self.degrees_of_freedom)}
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """Pooling spends one on each point's mean."""
+        return self.dof or self.n - 1
 
     @property
     def n(self) -> int:
@@ -153,3 +216,18 @@ class RepeatabilityStudy(Registered):
     @property
     def s(self) -> str:
         return self.deviation or plain(to_digits(Stated(**self.as_stated()).u, 3))
+
+
+class StudySource(models.Model):
+    """A run that a study was pooled from. `points` has each `point` that entered, with its `n` and `s`."""
+
+    study = models.ForeignKey(RepeatabilityStudy, models.PROTECT, related_name="sources")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    points = models.JSONField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["study", "run"], name="each_run_pooled_once")]
+
+    def __str__(self) -> str:
+        return f"{self.study_id} {self.run_id}"

@@ -13,6 +13,7 @@ from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Role
 from calibration.sheets.fitness import OUT_OF_RANGE, about, falls_short, unfit
 from calibration.sheets.layout import Layout
+from calibration.studies.pools import fallen_sources
 from lims.core.text import Text
 from lims.core.text.numbers import plain
 from lims.standards import figures
@@ -26,6 +27,16 @@ _NO_TERM = Text(
 _NO_CORRECTION = Text(
     "The certificate of {number} has no correction at {value}, nor on both sides of it.",
     "{number} 的证书未给出 {value} 处的修正值，也无法内插。",
+)
+_ANY_ITEM = Text(
+    "{quantity}: the repeatability study of {day} names no kind or size of item. "
+    "Check that it suits this one.",
+    "{quantity}：{day} 的重复性试验未注明适用器具的类型和规格，请确认适用于本器具。",
+)
+_FALLEN = Text(
+    "{quantity}: the repeatability study of {day} was pooled from a run that has since been withdrawn or "
+    "amended. A manager should pool it again.",
+    "{quantity}：{day} 的重复性试验所合并的记录中，有的已撤回或修改，请管理员重新合并。",
 )
 
 
@@ -140,14 +151,27 @@ class RegisterOnDay:
 
     @cached_property
     def _studies(self) -> list[RepeatabilityStudy]:
+        """Those that suit the item: first the ones that say most about it, and of those the latest."""
         standing = RepeatabilityStudy.objects.filter(
             subject__startswith=f"{self.procedure.key}.", is_withdrawn=False
         )
-        return list(standing.filter(performed_on__lte=self.day)) if self.day else []
+        dated = standing.filter(performed_on__lte=self.day) if self.day else []
+        return sorted(
+            (each for each in dated if each.suits(self.layout.item)), key=lambda each: -len(each.item)
+        )
+
+    def _use(self, study: RepeatabilityStudy) -> None:
+        self.studies_used[study.pk] = study
+        named = {"quantity": study.quantity.title, "day": study.performed_on.isoformat()}
+        if study.lacks_items:
+            self.findings.append(Finding("study_of_any_item", _ANY_ITEM.format(**named)))
+        if fallen_sources(study):
+            self.findings.append(Finding("study_source_fallen", _FALLEN.format(**named)))
 
     def study(self, quantity: str, at: Decimal) -> list[dict[str, Any]]:
         for study in self._studies:
             if study.subject == f"{self.procedure.key}.{quantity}" and study.covers(at):
-                self.studies_used[study.pk] = study
+                if study.pk not in self.studies_used:
+                    self._use(study)
                 return [study.as_stated()]
         return []

@@ -14,6 +14,8 @@ from calibration.models import ProcedureSettings
 from calibration.procedures import procedures
 from calibration.procedures.procedure import Procedure, Quantity
 from calibration.services import save_settings
+from calibration.studies.upkeep import studies_to_mend
+from calibration.upgrades.services import is_check_wanted
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
 from lims.core.forms.pages import form_page, posted
@@ -30,7 +32,10 @@ def _procedure(key: str) -> Procedure:
 @staff_page()
 def procedure_list(request: Request) -> HttpResponse:
     listed = [ProcedureSettings.current(key) for key in procedures()]
-    return render(request, "calibration/procedures.html", {"listed": listed})
+    context: dict[str, Any] = {"listed": listed}
+    if request.user.is_manager:
+        context |= {"to_mend": studies_to_mend(), "is_check_wanted": is_check_wanted()}
+    return render(request, "calibration/procedures.html", context)
 
 
 def _sources(settings: ProcedureSettings, quantity: Quantity) -> list[dict[str, Any]]:

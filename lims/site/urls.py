@@ -22,8 +22,10 @@ urlpatterns = [
     path("search/", search.search, name="search"),
     path("", include("lims.orders.urls")),
     path("", include("lims.standards.urls")),
-    # Before the procedures' own addresses, which would take "validation" for a key.
+    # Before the procedures' own addresses, which would take these for keys.
+    path("procedures/corrected-rules/", include("calibration.upgrades.urls")),
     path("procedures/validation/", include("calibration.validation.urls")),
+    path("studies/", include("calibration.studies.urls")),
     path("", include("calibration.urls")),
     path("", include("certificates.urls")),
 ]

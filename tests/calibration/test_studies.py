@@ -7,7 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from calibration.models import RepeatabilityStudy
+from calibration.services import save_study
 from tests.support.browsing import REQUIRED, visit
+from tests.support.laboratory import day
 
 NEW = {"subject": "pyknometer.temperature", "performed_on": "2020年3月5日"}
 pytestmark = pytest.mark.usefixtures("english")
@@ -141,6 +143,31 @@ def test_s_and_n_reach_the_budget_with_n_minus_one_degrees_of_freedom():
 def test_a_study_covers_the_ends_of_its_range():
     study = RepeatabilityStudy(range_low="0", range_high="40")
     assert [study.covers(Decimal(at)) for at in ("-0.1", "0", "40.0", "40.1")] == [False, True, True, False]
+
+
+def test_a_new_study_must_say_which_items_it_holds_for_where_they_differ(form):
+    page = form.submit(NEW | {"subject": "glassware.volume"}, deviation="0.004", count="10")
+    assert page.errors == {"": ["Say which items it holds for: fill in their kind or size."]}
+    assert "item.tolerance" not in page.values
+    assert list(page.submit({"item.nominal": "5 g"}).errors) == ["item.nominal"]
+    assert list(page.submit({"item.nominal": "5"}, is_for_any_item="on").errors) == ["is_for_any_item"]
+    listed = page.save({"item.kind": "burette", "item.nominal": "２５ ml"})
+    assert "Kind Burette · Nominal volume 25 mL" in listed.rows[-1][0]
+    assert "It holds for items of any kind" in page.save(is_for_any_item="on").text
+
+
+def test_an_older_study_that_names_no_items_is_put_before_the_manager(lab):
+    older = RepeatabilityStudy(subject="glassware.volume", performed_on=day(), deviation="0.004", count=10)
+    save_study(lab.manager, older)
+    notice = "Studies that name no kind or size of item: 1."
+    assert notice not in visit(lab, lab.reviewer, "/procedures/").text
+    page = visit(lab, lab.manager, "/procedures/")
+    assert notice in page.text
+    page = page.follow("Show them").follow("Edit").save(notes="待确认")
+    assert ["Names no items" in row[0] for row in page.rows] == [True, False]
+    page = page.follow("Edit").save({"item.kind": "burette"})
+    assert "name no kind" not in page.text
+    assert "Burette" in page.follow("History").text
 
 
 def test_a_study_is_found_by_its_date_and_can_be_withdrawn(lab, form):

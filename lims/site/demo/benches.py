@@ -105,6 +105,7 @@ def add_settings(manager: User) -> None:
         subject="thermometer.temperature",
         performed_on=timezone.localdate() - timedelta(days=90),
         readings="0.3 0.3 0.3 0.4 0.3 0.4 0.3 0.4 0.3 0.3".replace(" ", "\n"),
+        item={"liquid": "mercury", "division": "1.0"},
         notes="演示数据 Demo data",
     )
     save_study(manager, study)

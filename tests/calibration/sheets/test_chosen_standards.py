@@ -6,11 +6,12 @@ The demo's certificates hold from 485 to 121 days ago, and from 120 days ago on.
 import pytest
 from django.core.exceptions import ValidationError
 
+from calibration.frozen.freezing import content_of
 from calibration.models import RepeatabilityStudy
 from calibration.services import save_study
 from calibration.sheets.drafts import start_run
 from calibration.sheets.sheet import Sheet
-from calibration.workflow import submit_run
+from calibration.workflow import approve_run, submit_run
 from lims.standards.models import StandardCertificate
 from lims.standards.services import save_standard_certificate
 from tests.support.laboratory import MASS, calibrated, day
@@ -159,6 +160,50 @@ def test_a_study_counts_only_for_its_own_quantity_and_range(lab):
     add_study(lab, -1, "0.05", range_low="20", range_high="30")
     add_study(lab, -1, "0.0068", subject="pyknometer.volume")
     assert repeatability(lab.draft()) == pytest.approx([s / 2**0.5 for s in (0.0068, 0.0127, 0.05, 0.0127)])
+
+
+def test_of_the_studies_that_suit_the_item_the_closest_and_then_the_latest_counts(lab):
+    run = lab.draft()
+    for offset, s, item, expected in (
+        (-9, "0.011", {"nominal": "50"}, 0.0077 * 1.00296 / 1.13),
+        (-8, "0.012", {}, 0.012),
+        (-20, "0.013", {"nominal": "100.0"}, 0.013),
+        (-1, "0.014", {}, 0.013),
+        (-10, "0.015", {"division": "0.5"}, 0.015),
+        (-30, "0.016", {"nominal": "100", "division": "0.5"}, 0.016),
+        (-1, "0.017", {"nominal": "100", "division": "0.2"}, 0.016),
+    ):
+        add_study(lab, offset, s, subject="pyknometer.volume", item=item)
+        assert repeatability(run)[0] == pytest.approx(expected / 2**0.5, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("reach", "is_pointed_out"),
+    [
+        ({}, True),
+        ({"range_low": "5", "range_high": "100"}, True),
+        ({"range_low": "100", "range_high": "100.0"}, False),
+        ({"item": {"nominal": "100"}}, False),
+        ({"is_for_any_item": True}, False),
+    ],
+)
+def test_a_study_that_names_no_items_is_pointed_out_where_their_size_matters(lab, reach, is_pointed_out):
+    # The study of its thermometer names none either.
+    add_study(lab, -1, "0.0068", subject="pyknometer.volume", **reach)
+    said = [each.text.en[:7] for each in Sheet(lab.draft()).findings if each.code == "study_of_any_item"]
+    assert said == ["Volume:"] * is_pointed_out
+
+
+def test_naming_a_studys_items_changes_a_waiting_runs_figures_only_if_it_no_longer_suits(lab):
+    add_study(lab, -1, "0.0068", subject="pyknometer.volume")
+    run, study = lab.submitted(), RepeatabilityStudy.objects.get(subject="pyknometer.volume")
+    frozen = run.frozen.content
+    lab.edit(study, item={"nominal": "100"})
+    now = content_of(Sheet(run))
+    assert (now["studies"], now["results"]) == (frozen["studies"], frozen["results"])
+    lab.edit(study, item={"nominal": "50"})
+    with pytest.raises(ValidationError, match="Repeatability study"):
+        approve_run(lab.reviewer, run, run.frozen.sha256)
 
 
 def test_without_a_study_a_points_own_two_readings_give_the_repeatability(lab):

@@ -1,0 +1,1 @@
+"""Repeatability studies that the laboratory pools from its own issued runs."""

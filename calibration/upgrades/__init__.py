@@ -1,0 +1,1 @@
+"""After an upgrade: the issued certificates that a corrected rule would change."""
