@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from calibration.frozen.content import Content
 from certificates.due import due_on
 from certificates.models import Certificate, CertificateQuerySet, RecallDecision
-from certificates.tracing.outstanding import told_recalls
+from certificates.tracing.outstanding import marked_certificates
 from lims.accounts.models import User
 from lims.core.spreadsheets.exports import Column, fields, table_of
 from lims.core.spreadsheets.tables import Cell, Table
@@ -58,7 +58,7 @@ def certificate_table(found: CertificateQuerySet) -> Table:
 
 
 def own_certificate_table(user: User, found: CertificateQuerySet) -> Table:
-    told, outcome = told_recalls(user), RecallDecision.Outcome
+    told, outcome = marked_certificates(user), RecallDecision.Outcome
     words = {outcome.RECALIBRATE.value: _("Recalled"), outcome.AMEND.value: _("To be amended")}
     columns: list[Column] = [
         (_("certificate number"), "number"),

@@ -1,4 +1,5 @@
 import secrets
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Self
 
@@ -140,6 +141,11 @@ class Certificate(OwedWork):
         return replacement if replacement and replacement.customer_id == self.customer_id else None
 
     @property
+    def recall(self) -> "RecallDecision | None":
+        """The gravest decision that stands against it, while it is otherwise valid."""
+        return None if self.ended_at else gravest(self.submission.recall_decisions.all())
+
+    @property
     def is_late(self) -> bool:
         return not self.issued_at and timezone.now() - self.signed_at > timedelta(minutes=2)
 
@@ -181,17 +187,64 @@ class InHouseSource(models.Model):
         return str(self.certificate)
 
 
+class FrozenFact(models.Model):
+    """Something in the register as signed runs took it: an index of their frozen content and their steps.
+
+    Runs that took the same thing alike share one, so comparing them all with the register reads no run.
+    """
+
+    class Kind(models.TextChoices):
+        CERTIFICATE = "certificate"
+        STUDY = "study"
+        AUTHORISATION = "authorisation"
+
+    kind = models.CharField(max_length=20, choices=Kind)
+    # The id of the standard, the study or the person.
+    subject = models.BigIntegerField()
+    copy = models.JSONField()
+    sha256 = models.CharField(max_length=64, unique=True)
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.subject}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("correction", args=[self.pk])
+
+
+class FactUse(models.Model):
+    """That a signed run rests on a fact having been true on a day."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="fact_uses", db_index=False)
+    fact = models.ForeignKey(FrozenFact, models.PROTECT, related_name="uses", db_index=False)
+    day = models.DateField()
+
+    class Meta:
+        indexes = [models.Index(fields=["fact", "day", "run"], name="fact_uses_by_day")]
+        constraints = [models.UniqueConstraint(fields=["run", "fact"], name="each_fact_once")]
+
+    def __str__(self) -> str:
+        return f"{self.run_id}: {self.fact_id}"
+
+
 class RecallDecision(models.Model):
-    """What a manager decided about a run whose standard was in doubt. A later decision replaces it."""
+    """What a manager decided about a run that was in doubt. A later decision on the same matter replaces it.
+
+    The matter is a standard, with the check that it failed if there is one, or else a corrected `fact`.
+    """
 
     class Outcome(models.TextChoices):
         STANDS = "stands", _("The result stands")
         AMEND = "amend", _("Amend the certificate")
         RECALIBRATE = "recalibrate", _("Recall and recalibrate")
 
-    standard = models.ForeignKey(Standard, models.PROTECT, related_name="+")
+    standard = models.ForeignKey(Standard, models.PROTECT, null=True, related_name="+")
     failed_check = models.ForeignKey(IntermediateCheck, models.PROTECT, null=True, related_name="+")
+    fact = models.ForeignKey(FrozenFact, models.PROTECT, null=True, related_name="decisions")
+    # The hash of what the register then said in the fact's place. A further correction has another.
+    corrected_to = models.CharField(max_length=64, blank=True, default="")
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    # What the manager saw. A run that is submitted again needs a new decision.
+    submission = models.ForeignKey(Submission, models.PROTECT, null=True, related_name="recall_decisions")
     outcome = models.CharField(max_length=20, choices=Outcome)
     reason = models.CharField(max_length=500)
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -205,6 +258,33 @@ class RecallDecision(models.Model):
     def __str__(self) -> str:
         return self.outcome
 
+    def get_absolute_url(self) -> str:
+        """The list on which it was made, and can be changed."""
+        if self.fact_id:
+            return reverse("correction", args=[self.fact_id])
+        check = f"?check={self.failed_check_id}" if self.failed_check_id else ""
+        return reverse("impact", args=[self.standard_id]) + check
+
+    @property
+    def matter(self) -> tuple[int | None, ...]:
+        return self.standard_id, self.failed_check_id, self.fact_id
+
+    @property
+    def is_adverse(self) -> bool:
+        return self.outcome != self.Outcome.STANDS
+
     def is_about(self, doubt: Doubt) -> bool:
         """A decision on one failure does not answer for the next."""
-        return self.failed_check_id == (doubt.failed.pk if doubt.failed else None)
+        return not self.fact_id and self.failed_check_id == (doubt.failed.pk if doubt.failed else None)
+
+
+def standing(decisions: Iterable[RecallDecision]) -> list[RecallDecision]:
+    """Those that no later one replaces."""
+    in_order = sorted(decisions, key=lambda each: each.pk)
+    return list({(each.submission_id, each.matter): each for each in in_order}.values())
+
+
+def gravest(decisions: Iterable[RecallDecision]) -> RecallDecision | None:
+    """Of one submission's decisions, the gravest that stands against its results."""
+    adverse = (each for each in standing(decisions) if each.is_adverse)
+    return max(adverse, key=lambda each: each.outcome == RecallDecision.Outcome.RECALIBRATE, default=None)

@@ -13,6 +13,7 @@ from calibration.workflow import take_step
 from certificates.ending import end_certificate
 from certificates.models import Certificate, YearCounter
 from certificates.tasks import queue_rendering
+from certificates.tracing.facts import note_facts
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.accounts.passwords.lockout import confirm_password
@@ -66,6 +67,7 @@ def _sign(actor: User, run: Run, seen: str) -> Certificate:
             signed_at=signature.at,
             **_numbered(signature),
         )
+        note_facts(signature.run)
         audit(actor, "created", certificate, number=certificate.number, sha256=submission.sha256)
         queue_rendering(certificate)
     return certificate

@@ -40,6 +40,7 @@ ACTIONS.update(
 FIELDS.update(
     {
         "bundle": Field(pgettext_lazy("audit", "In the ZIP")),
+        "corrected": Field(pgettext_lazy("audit", "What was corrected")),
         "dcc": Field(pgettext_lazy("audit", "DCC's SHA-256")),
         "document": Field(pgettext_lazy("audit", "Document"), lambda: _DOCUMENTS),
         "fingerprint": Field(pgettext_lazy("audit", "Fingerprint")),

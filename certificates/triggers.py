@@ -24,4 +24,6 @@ PROTECTED = [
         _issued_certificate_changes,
     ),
     Protection("certificates.SealingCertificate", "A sealing certificate cannot be changed or deleted."),
+    Protection("certificates.FrozenFact", "What a signed run rests on cannot be changed or deleted."),
+    Protection("certificates.FactUse", "What a signed run rests on cannot be changed or deleted."),
 ]

@@ -9,9 +9,10 @@ from typing import Any, cast
 from calibration.frozen.content import MeasurementDocument, Result, measured, points_read
 from calibration.metrology.decision import decide
 from calibration.metrology.rounding import as_decimal, last_place, to_place
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at
 from calibration.procedures.document import DocumentError
 from calibration.procedures.evaluation import evaluate
+from calibration.procedures.procedure import Quantity
 
 _BULK = {"budget", "working"}
 
@@ -28,6 +29,13 @@ class Shift:
     changes_verdict: bool = False
     # In either direction, and whether or not a statement of conformity was asked for.
     crosses_tolerance: bool = False
+    # The figures that would be reported.
+    again: dict[str, str] | None = None
+
+    @property
+    def new_u(self) -> str | None:
+        """The U that would be reported, where that is another."""
+        return self.again["U"] if self.again and self.again["U"] != self.result["reported"]["U"] else None
 
     @property
     def printed(self) -> Decimal | None:
@@ -46,20 +54,26 @@ class Shift:
         return self.over(self.result.get("tolerance"))
 
 
-def _points(document: MeasurementDocument) -> Iterator[tuple[Any, dict[str, Any]]]:
-    for quantity in procedures()[document["procedure"]].quantities:
+def points_in(
+    document: MeasurementDocument, version: int | None
+) -> Iterator[tuple[Quantity, dict[str, Any]]]:
+    """In the order of the results."""
+    for quantity in procedure_at(document["procedure"], version).quantities:
         yield from ((quantity, point) for point in points_read(document, quantity.key))
 
 
 def shifts(
-    document: MeasurementDocument, results: list[Result], errors: dict[str, Decimal | None]
+    document: MeasurementDocument,
+    results: list[Result],
+    errors: dict[str, Decimal | None],
+    version: int | None = None,
 ) -> list[Shift]:
-    """A shift for each result that one of the standards entered.
+    """A shift for each result that one of the standards entered, by that version of the procedure.
 
     `errors` has each standard's `ref`, and how much too high it read, or None if that is not known.
     """
     moved, touched, unknown = deepcopy(document), [], set()
-    for index, (quantity, point) in enumerate(_points(moved)):
+    for index, (quantity, point) in enumerate(points_in(moved, version)):
         for source in quantity.sources:
             refs = {term.get("ref") for term in point.get("uncertainties", {}).get(source.key, [])}
             for error in (errors[ref] for ref in errors if ref in refs):
@@ -68,8 +82,19 @@ def shifts(
                     unknown.add(index)
                 else:
                     source.put_right(point, error)
+    return shifts_to(moved, results, touched, unknown, version)
+
+
+def shifts_to(
+    moved: MeasurementDocument,
+    results: list[Result],
+    touched: list[int],
+    unknown: set[int],
+    version: int | None,
+) -> list[Shift]:
+    """From the results to those of a changed document. `touched` and `unknown` are places in the results."""
     try:
-        again = evaluate(moved)["results"] if set(touched) - unknown else results
+        again = evaluate(moved, version)["results"] if set(touched) - unknown else results
     except DocumentError:
         again, unknown = results, set(touched)
     brief = {i: _brief(results[i]) for i in touched}
@@ -87,10 +112,15 @@ def _against_tolerance(result: Result) -> str | None:
     return str(decide("simple", result["error"], Decimal(result["tolerance"]), 0)["verdict"])
 
 
+def _verdict(result: Result) -> str | None:
+    return result["conformity"]["verdict"] if "conformity" in result else None
+
+
 def _shift(was: Result, now: Result) -> Shift:
     return Shift(
         was,
         as_decimal(measured(now)) - as_decimal(measured(was)),
-        changes_verdict=was.get("conformity") != now.get("conformity"),
+        changes_verdict=_verdict(was) != _verdict(now),
         crosses_tolerance=_against_tolerance(was) != _against_tolerance(now),
+        again=now["reported"],
     )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any, TypedDict
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -16,12 +16,12 @@ from calibration.api.results import Conformity
 from calibration.frozen.content import Content
 from certificates.documents.downloads import send_document
 from certificates.filters import ApiCertificateSearch
-from certificates.models import Certificate
+from certificates.models import Certificate, RecallDecision
 from certificates.tasks import retry_rendering
 from lims.accounts.models import Role
 from lims.api.errors import Refusal
 from lims.api.fields import Numbered, Typed, numbered
-from lims.api.syncing import any_since, latest
+from lims.api.syncing import any_since, latest, newest
 from lims.api.views import Resource, operation
 
 _CHANGES = ("signed_at", "issued_at", "ended_at", "replacement__issued_at")
@@ -77,8 +77,16 @@ class File(TypedDict):
     size: int
 
 
+class Recall(TypedDict):
+    """That a manager has decided to `amend` a valid certificate, or to have the instrument `recalibrate`d."""
+
+    outcome: str
+    decided_on: date
+
+
 class Printed(Numbered):
     state: str
+    recall: Recall | None
     revision: int
     amends: Amended | None
     ended_on: date | None
@@ -116,12 +124,15 @@ class CertificateSerializer(Typed):
 
     def to_representation(self, certificate: Any) -> Printed:
         content: Content = certificate.content
-        details = content["details"]
+        details, recall = content["details"], certificate.recall
         is_staff = self.context["request"].user.is_staff
         return {
             "id": certificate.pk,
             "number": certificate.number,
             "state": certificate.state,
+            "recall": {"outcome": recall.outcome, "decided_on": timezone.localdate(recall.at)}
+            if recall
+            else None,
             "revision": certificate.revision,
             "amends": picked(content["amends"], Amended) if "amends" in content else None,
             "ended_on": timezone.localdate(certificate.ended_at) if certificate.ended_at else None,
@@ -144,6 +155,12 @@ class CertificateSerializer(Typed):
         }
 
 
+def _marking() -> QuerySet[RecallDecision]:
+    """The decisions that may have changed a certificate's `recall`. A first “stands” shows to no customer."""
+    adverse = RecallDecision.objects.exclude(outcome=RecallDecision.Outcome.STANDS)
+    return RecallDecision.objects.filter(Exists(adverse.filter(submission=OuterRef("submission"))))
+
+
 class CertificateViewSet(Resource):
     """Certificates as they print. A customer gets their own, once they are issued."""
 
@@ -153,13 +170,15 @@ class CertificateViewSet(Resource):
 
     def visible(self) -> QuerySet:
         visible = Certificate.objects.visible_to(self.user)
-        return visible.select_related("submission", "pdf", "dcc", "replacement")
+        joined = visible.select_related("submission", "pdf", "dcc", "replacement")
+        return joined.prefetch_related("submission__recall_decisions")
 
     def changed_at(self) -> Any:
-        return latest(*_CHANGES)
+        return latest(*_CHANGES, newest(_marking().filter(submission=OuterRef("submission")), "at"))
 
     def may_have_changed(self, moment: datetime) -> list[Q]:
-        return any_since(moment, *_CHANGES)
+        decided = _marking().filter(at__gte=moment).values("submission")
+        return [*any_since(moment, *_CHANGES), Q(submission__in=decided)]
 
     def updated_since(self, moment: datetime) -> Q:
         # Until it is issued, it goes between rendering and failed with no date.

@@ -2,16 +2,19 @@ from django import template
 from django.template.context import RequestContext
 
 from certificates.models import Certificate
-from certificates.tracing.outstanding import decisions_on, told_recalls
+from certificates.tracing.in_house import warnings_about
+from certificates.tracing.outstanding import all_corrections, decisions_on, marked_certificates, open_recalls
+from certificates.tracing.run_doubts import doubts_on, unsound_sources
 
 register = template.Library()
-register.simple_tag(decisions_on)
+for tag in (all_corrections, decisions_on, doubts_on, open_recalls, unsound_sources, warnings_about):
+    register.simple_tag(tag)
 
 
 @register.simple_tag(takes_context=True)
 def told_recall(context: RequestContext, certificate: Certificate) -> str:
-    # Kept with the request, so that a whole list costs one query.
+    # Kept with the request, so that a whole list costs no more queries than one line.
     kept = vars(context["request"])
-    if "told_recalls" not in kept:
-        kept["told_recalls"] = told_recalls(context["user"])
-    return str(kept["told_recalls"].get(certificate.run_id, ""))
+    if "marked_certificates" not in kept:
+        kept["marked_certificates"] = marked_certificates(context["user"])
+    return str(kept["marked_certificates"].get(certificate.run_id, ""))

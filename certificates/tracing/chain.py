@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calibration.frozen.content import StandardCopy
+from calibration.frozen.freezing import certificate_copy
 from calibration.models import StandardUse, Submission
 from certificates.models import Certificate, InHouseSource
+from certificates.tracing.in_house import as_certified, certified_points, nothing_certified
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
 from lims.core.text import narrow, tidy
 from lims.laboratory.models import Laboratory
-from lims.standards.models import StandardCertificate
+from lims.standards.models import Standard, StandardCertificate
+from lims.standards.services import save_standard_certificate
 
 
 @dataclass(frozen=True)
@@ -51,21 +55,58 @@ def _standards_resting_on(certificate: StandardCertificate) -> Iterator[int]:
         yield from _standards_resting_on(link.used_as)
 
 
+def own_certificate(user: User, number: str) -> Certificate:
+    issued = Certificate.objects.visible_to(user).filter(state=Certificate.State.ISSUED)
+    if not (source := issued.filter(number__iexact=narrow(tidy(number))).first()):
+        raise ValidationError({"number": _("The laboratory has issued no certificate of this number.")})
+    return source
+
+
+def _save_filled(actor: User, used_as: StandardCertificate, source: Certificate) -> None:
+    if not (points := certified_points(source.content["results"], used_as.standard)):
+        raise ValidationError({"number": nothing_certified(source)})
+    filled = as_certified(certificate_copy(used_as), points, used_as.standard.unit)
+    used_as.accuracy, used_as.terms, used_as.corrections = (
+        filled["accuracy"],
+        filled["terms"],
+        filled["corrections"],
+    )
+    used_as.number, used_as.issuer = source.number, source.content["laboratory"]["name"]
+    used_as.valid_from = max(
+        used_as.valid_from, date.fromisoformat(source.content["details"]["calibrated_on"])
+    )
+    save_standard_certificate(actor, used_as)
+
+
 @transaction.atomic
-def link_in_house(actor: User, used_as: StandardCertificate, number: str) -> None:
-    """Say which of the laboratory's own certificates a standard's certificate is. No number undoes that."""
+def add_in_house(actor: User, standard: Standard, number: str, valid_until: date) -> StandardCertificate:
+    """Give a standard a certificate that is filled from one of the laboratory's own, and linked to it."""
+    require_role(actor, Role.MANAGER)
+    source = own_certificate(actor, number)
+    used_as = StandardCertificate(standard=standard, valid_from=date.min, valid_until=valid_until)
+    _save_filled(actor, used_as, source)
+    link_in_house(actor, used_as, source.number)
+    return used_as
+
+
+@transaction.atomic
+def link_in_house(actor: User, used_as: StandardCertificate, number: str, *, fill: bool = False) -> None:
+    """Say which of the laboratory's own certificates a standard's certificate is. No number undoes that.
+
+    With `fill`, it takes that certificate's number and figures. While they differ, no run on it is signed.
+    """
     require_role(actor, Role.MANAGER)
     # One lock for all links: two made at once could close a circle that neither sees.
     list(Laboratory.objects.select_for_update())
     before = InHouseSource.objects.filter(used_as=used_as).select_related("certificate").first()
     InHouseSource.objects.filter(used_as=used_as).delete()
     if number := narrow(tidy(number)):
-        issued = Certificate.objects.visible_to(actor).filter(state=Certificate.State.ISSUED)
-        if not (source := issued.filter(number__iexact=number).first()):
-            raise ValidationError({"number": _("The laboratory has issued no certificate of this number.")})
+        source = own_certificate(actor, number)
         if set(_standards_resting_on(used_as)) & set(_standards_in(chain_of(source.submission))):
             message = _("That would make a circle: a standard would be traced back to itself.")
             raise ValidationError({"number": message})
         InHouseSource.objects.create(used_as=used_as, certificate=source)
         number = source.number
+        if fill:
+            _save_filled(actor, used_as, source)
     audit(actor, "changed", used_as, {"in_house": [before.certificate.number if before else "", number]})

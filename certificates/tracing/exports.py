@@ -23,6 +23,7 @@ def _figures(shift: Shift) -> list[Cell]:
         *(figure(result["nominal"]), result["unit"], figure(result["reported"]["U"])),
         *(shift.printed, shift.over_u, shift.over_tolerance),
         *(None if shift.by is None else bool(flag) for flag in flags),
+        figure(shift.again["U"]) if shift.again else None,
     ]
 
 
@@ -44,6 +45,7 @@ def impact_table(affected: list[Affected]) -> Table:
         *(_("Through"), _("Decision"), _("Reason"), _("Customer notified"), _("Mail"), _("Read by")),
         *(_("Point"), _("Unit"), "U", _("Would move by")),
         *(_("Move / U"), _("Move / tolerance"), _("Crosses the tolerance"), _("The verdict changes")),
+        _("U would be"),
     ]
     rows = (line for each in affected for line in _lines(each))
     return Table(_("Runs"), [capfirst(head) for head in heads], rows)

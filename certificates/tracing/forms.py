@@ -2,6 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.forms.fields import DayField, TextField
@@ -9,7 +10,7 @@ from lims.core.lists.search import IdField
 from lims.core.text import InputError
 from lims.core.text.language import local
 from lims.core.text.numbers import Measure, per_unit
-from lims.standards.checks import Doubt, doubt_about, standing_checks
+from lims.standards.checks import Doubt, doubt_about
 from lims.standards.models import IntermediateCheck, Standard
 
 
@@ -20,6 +21,28 @@ class InHouseForm(forms.Form):
         required=False,
         help_text=_("Leave it empty for a standard that another institute calibrated."),
     )
+    fill = forms.BooleanField(
+        label=_("Take the number and the figures from our certificate"),
+        required=False,
+        help_text=_("If signed runs used other figures, they come before you for a decision."),
+    )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["fill"].widget = forms.HiddenInput()
+
+    def offer_to_fill(self) -> None:
+        """Only with the differences on the page."""
+        self.fields["fill"].widget = forms.CheckboxInput()
+
+
+class NewInHouseForm(forms.Form):
+    number = TextField(
+        label=_("Our certificate's number"),
+        max_length=40,
+        help_text=_("Its date, corrections and uncertainty are taken from it."),
+    )
+    valid_until = DayField(label=capfirst(_("valid until")))
 
 
 class ImpactForm(forms.Form):
@@ -35,7 +58,8 @@ class ImpactForm(forms.Form):
         self.fields["error"].label = _("Its error") + per_unit(standard.unit)
 
     def clean_check(self) -> IntermediateCheck | None:
-        failures = {check.pk: check for check in standing_checks(self.standard) if not check.passes}
+        # A void one too: a decision that was made on it may have to be changed.
+        failures = {check.pk: check for check in self.standard.checks.all() if not check.passes}
         if (pk := self.cleaned_data["check"]) and pk not in failures:
             raise forms.ValidationError(_("This standard has no such failed check."))
         return failures.get(pk)

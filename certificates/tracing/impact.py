@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -10,13 +11,13 @@ from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from calibration.frozen.content import Addressed, InstrumentCopy
-from calibration.models import Run, StandardUse
+from calibration.models import ENDED, Run, StandardUse
 from calibration.procedures.shifts import Shift, shifts
-from certificates.models import Certificate, InHouseSource, RecallDecision
+from certificates.models import Certificate, InHouseSource, RecallDecision, standing
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
-from lims.core.lists.queries import row_by_row
+from lims.core.lists.queries import among, row_by_row
 from lims.core.text import tidy
 from lims.standards.checks import Doubt
 from lims.standards.models import Standard
@@ -41,6 +42,10 @@ class Affected:
     errors: dict[str, Decimal | None] = field(default_factory=dict)
     shifts: list[Shift] = field(default_factory=list)
     decision: RecallDecision | None = None
+    # A decision that was made before a further correction.
+    earlier: RecallDecision | None = None
+    # Listed only because a decision against it still stands, which the manager may want to change.
+    is_cleared: bool = False
 
     @property
     def certificate(self) -> Certificate | None:
@@ -89,7 +94,9 @@ def direct_uses(user: User, standard: Standard, doubt: Doubt) -> QuerySet[Standa
 def affected_by(user: User, standard: Standard, doubt: Doubt, error: Decimal | None = None) -> list[Affected]:
     """Worst first where the standard's error is known, else oldest first."""
     found: dict[int, Affected] = {}
-    reached = _note(found, direct_uses(user, standard, doubt), error, [])
+    decisions = RecallDecision.objects.filter(standard=standard, failed_check=doubt.failed, fact=None)
+    is_void = doubt.failed and doubt.failed.is_void
+    reached = [] if is_void else _note(found, direct_uses(user, standard, doubt), error, [])
     while reached:
         links = InHouseSource.objects.filter(certificate__run__in=[each.run.pk for each in reached])
         reached = []
@@ -102,12 +109,31 @@ def affected_by(user: User, standard: Standard, doubt: Doubt, error: Decimal | N
                 passed,
                 [*source.through, in_house],
             )
-    decisions = RecallDecision.objects.filter(standard=standard).select_related("by")
-    for decision in decisions.prefetch_related("notice__letters", "notice__read_by"):
-        if decision.run_id in found and decision.is_about(doubt):
+    listed = with_decisions(user, found, decisions)
+    return listed if error is None else worst_first(listed)
+
+
+def worst_first(listed: list[Affected]) -> list[Affected]:
+    return sorted(listed, key=lambda each: (not each.is_cleared, each.severity), reverse=True)
+
+
+def with_decisions(user: User, found: dict[int, Affected], made: QuerySet[RecallDecision]) -> list[Affected]:
+    """The runs, oldest first, each with its decision on one matter.
+
+    A run that the matter no longer reaches is added while its certificate is marked by such a decision.
+    """
+    current = made.filter(submission=F("run__submission"), run__in=Run.objects.visible_to(user))
+    decisions = list(current.select_related("by").prefetch_related("notice__letters", "notice__read_by"))
+    told = standing(each for each in decisions if each.notice_id)
+    marked = {each.run_id for each in (*standing(decisions), *told) if each.is_adverse} - found.keys()
+    cleared = Run.objects.filter(among(list(marked))).exclude(state__in=ENDED)
+    for run in cleared.select_related("certificate", "submission").iterator(BATCH):
+        content = run.frozen.content
+        found[run.pk] = Affected(run, content["customer"], content["instrument"], is_cleared=True)
+    for decision in standing(decisions):
+        if decision.run_id in found:
             found[decision.run_id].decision = decision
-    listed = sorted(found.values(), key=lambda each: each.run.pk)
-    return listed if error is None else sorted(listed, key=lambda each: each.severity, reverse=True)
+    return sorted(found.values(), key=lambda each: each.run.pk)
 
 
 def _note(
@@ -122,30 +148,46 @@ def _note(
         affected.is_direct |= not through
         affected.through = list(dict.fromkeys([*affected.through, *through]))
         affected.errors[use.ref] = error
-        affected.shifts = shifts(content["document"], content["results"], affected.errors)
+        version = content["procedure"]["version"]
+        affected.shifts = shifts(content["document"], content["results"], affected.errors, version)
         noted.append(affected)
     return noted
 
 
-def chosen_runs(user: User, standard: Standard, doubt: Doubt, runs: Iterable[int]) -> list[Affected]:
+def chosen_among(listed: list[Affected], runs: Iterable[int]) -> list[Affected]:
     wanted = set(runs)
-    chosen = [each for each in affected_by(user, standard, doubt) if each.run.pk in wanted]
+    chosen = [each for each in listed if each.run.pk in wanted]
     if not chosen or len(chosen) < len(wanted):
         raise ValidationError(_("Choose at least one run, from this list."))
     return chosen
+
+
+def chosen_runs(user: User, standard: Standard, doubt: Doubt, runs: Iterable[int]) -> list[Affected]:
+    return chosen_among(affected_by(user, standard, doubt), runs)
+
+
+def record_decisions(
+    actor: User, chosen: list[Affected], outcome: str, reason: str, matter: dict[str, Any], **details: Any
+) -> int:
+    """`matter` has the decision's fields that say what it is about, and `details` say so in the trail."""
+    if outcome not in RecallDecision.Outcome.values or not 0 < len(reason := tidy(reason)) <= 500:
+        raise ValidationError(_("Choose a decision, and give its reason in at most 500 characters."))
+    for run in (each.run for each in chosen):
+        RecallDecision.objects.create(
+            run=run, submission_id=run.submission_id, outcome=outcome, reason=reason, by=actor, **matter
+        )
+        audit(actor, "recall_decided", run, reason=reason, outcome=outcome, **details)
+    return len(chosen)
 
 
 @transaction.atomic
 def decide_recall(
     actor: User, standard: Standard, doubt: Doubt, runs: Iterable[int], outcome: str, reason: str
 ) -> int:
-    """Record what is to be done about some affected runs. It changes no result and no certificate."""
+    """Record what is to be done about some affected runs. It changes no result and no document."""
     require_role(actor, Role.MANAGER)
-    chosen, reason = [each.run for each in chosen_runs(actor, standard, doubt, runs)], tidy(reason)
-    if outcome not in RecallDecision.Outcome.values or not 0 < len(reason) <= 500:
-        raise ValidationError(_("Choose a decision, and give its reason in at most 500 characters."))
-    for run in chosen:
-        about = {"standard": standard, "failed_check": doubt.failed}
-        RecallDecision.objects.create(run=run, outcome=outcome, reason=reason, by=actor, **about)
-        audit(actor, "recall_decided", run, reason=reason, standard=standard.pk, outcome=outcome)
-    return len(chosen)
+    chosen, matter = (
+        chosen_runs(actor, standard, doubt, runs),
+        {"standard": standard, "failed_check": doubt.failed},
+    )
+    return record_decisions(actor, chosen, outcome, reason, matter, standard=standard.pk)

@@ -10,11 +10,14 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calibration.models import Run
-from certificates.models import Certificate, RecallDecision
-from certificates.tracing.impact import chosen_runs
+from certificates.models import Certificate, FrozenFact, RecallDecision
+from certificates.tracing.corrected_runs import affected_by_correction
+from certificates.tracing.corrections import correction_of
+from certificates.tracing.impact import Affected, chosen_among, chosen_runs
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
+from lims.core.locks import take_turn
 from lims.core.text import Text, name_of, tidy
 from lims.mail.models import Notice
 from lims.mail.notices import tell_customer
@@ -30,6 +33,11 @@ _OPENING = Text(
     "A measurement standard on which these certificates depend has come into doubt. "
     "We have reviewed each of them, and decided as follows.",
     "下列证书所依据的一件标准器的准确性存疑。本实验室已逐份复查，处理意见如下。",
+)
+_CORRECTED = Text(
+    "We have corrected a record on which these certificates depend. "
+    "We have reviewed each of them, and decided as follows.",
+    "下列证书所依据的一项记录已更正。本实验室已逐份复查，处理意见如下。",
 )
 _LINE = Text("{number}, {name} {serial}: {outcome}", "{number}，{name} {serial}：{outcome}")
 _OUTCOMES: dict[str, Text] = {
@@ -63,14 +71,27 @@ def tell_of_recall(
 ) -> Told:
     """One notice for each customer of the chosen runs. A decision that has been told is not told again."""
     require_role(actor, Role.MANAGER)
+    # The second of two clicks waits here, and then finds everything told.
+    Standard.objects.select_for_update().get(pk=standard.pk)
+    return _tell_each(actor, chosen_runs(actor, standard, doubt, runs), _OPENING, message)
+
+
+@transaction.atomic
+def tell_of_correction(actor: User, fact: FrozenFact, runs: Iterable[int], message: str = "") -> Told:
+    """As `tell_of_recall`, for the runs that rest on a corrected fact."""
+    require_role(actor, Role.MANAGER)
+    take_turn(b"recalls")
+    affected = affected_by_correction(actor, correction_of(fact), calculate=False)
+    return _tell_each(actor, chosen_among(affected, runs), _CORRECTED, message)
+
+
+def _tell_each(actor: User, chosen: list[Affected], opening: Text, message: str) -> Told:
     if len(message := tidy(message, lines=True)) > MAX_MESSAGE:
         raise ValidationError(
             _("The message may have at most %(limit)d characters.") % {"limit": MAX_MESSAGE}
         )
-    # The second of two clicks waits here, and then finds everything told.
-    Standard.objects.select_for_update().get(pk=standard.pk)
     by_customer: dict[int, list[Decided]] = defaultdict(list)
-    unready, chosen = [], chosen_runs(actor, standard, doubt, runs)
+    unready = []
     for each in chosen:
         certificate, decision = each.certificate, each.decision
         if not (certificate and certificate.issued_at and decision):
@@ -82,7 +103,7 @@ def tell_of_recall(
             "Nobody was notified. Choose only issued certificates that have a decision, not: %(runs)s"
         )
         raise ValidationError(refusal % {"runs": numbers_of(unready)})
-    return Told([_tell(actor, decided, message) for decided in by_customer.values()], unready)
+    return Told([_tell(actor, decided, opening, message) for decided in by_customer.values()], unready)
 
 
 def _line(certificate: Certificate, decision: RecallDecision) -> Text:
@@ -95,18 +116,16 @@ def _line(certificate: Certificate, decision: RecallDecision) -> Text:
     )
 
 
-def _tell(actor: User, decided: list[Decided], message: str) -> Notice:
+def _tell(actor: User, decided: list[Decided], opening: Text, message: str) -> Notice:
     lines = listed([_line(*each) for each in decided], limit=len(decided))
-    body = paragraphs(_OPENING, lines, Text(message, message) if message else None)
+    body = paragraphs(opening, lines, Text(message, message) if message else None)
     first_certificate, first_decision = decided[0]
     notice = tell_customer(first_certificate.customer, f"recall:{first_decision.pk}", _SUBJECT, body)
     for certificate, decision in decided:
         decision.notice = notice
         decision.save(update_fields=["notice"])
-        about: dict[str, Any] = {
-            "standard": decision.standard_id,
-            "outcome": decision.outcome,
-            "notice": notice.pk,
-        }
+        about: dict[str, Any] = {"outcome": decision.outcome, "notice": notice.pk}
+        if decision.standard_id:
+            about["standard"] = decision.standard_id
         audit(actor, "recall_told", certificate.run, reason=message, **about)
     return notice

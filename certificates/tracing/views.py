@@ -1,22 +1,31 @@
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration.views.runs import visible_run
-from certificates.models import Certificate, InHouseSource, RecallDecision
-from certificates.tracing.chain import chain_of, link_in_house
+from certificates.models import Certificate, FrozenFact, RecallDecision
+from certificates.tracing.chain import add_in_house, chain_of, link_in_house, own_certificate
+from certificates.tracing.corrected_runs import affected_by_correction, decide_correction
+from certificates.tracing.correction_wording import address_of, changes_of, title_of
+from certificates.tracing.corrections import correction_of
 from certificates.tracing.exports import impact_table
-from certificates.tracing.forms import ImpactForm, InHouseForm
-from certificates.tracing.impact import affected_by, decide_recall
-from certificates.tracing.notices import MAX_MESSAGE, numbers_of, tell_of_recall
+from certificates.tracing.forms import ImpactForm, InHouseForm, NewInHouseForm
+from certificates.tracing.impact import Affected, affected_by, decide_recall
+from certificates.tracing.in_house import differences_from, last_edition, source_of
+from certificates.tracing.notices import MAX_MESSAGE, Told, numbers_of, tell_of_correction, tell_of_recall
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
 from lims.core.forms.pages import form_page, posted
 from lims.core.spreadsheets.exports import send_export, wants_export
-from lims.standards.checks import Doubt
+from lims.standards.checks import failures_in
 from lims.standards.models import Standard, StandardCertificate
 
 PAGE_SIZE = 100
@@ -35,68 +44,124 @@ def in_house(request: Request, pk: int) -> HttpResponse:
     used_as = get_object_or_404(StandardCertificate, pk=pk)
 
     def save(form: InHouseForm) -> StandardCertificate:
-        link_in_house(request.user, used_as, form.cleaned_data["number"])
+        number, fill = form.cleaned_data["number"], form.cleaned_data["fill"]
+        if (
+            number
+            and not fill
+            and (found := differences_from(used_as, own_certificate(request.user, number)))
+        ):
+            form.offer_to_fill()
+            raise ValidationError(found)
+        link_in_house(request.user, used_as, number, fill=fill)
         return used_as
 
-    linked = (
-        InHouseSource.objects.filter(used_as=used_as).values_list("certificate__number", flat=True).first()
-    )
-    own = Certificate.objects.filter(number__iexact=used_as.number).values_list("number", flat=True)
-    form = InHouseForm(initial={"number": linked or own.first()}, **posted(request))
+    source = source_of(used_as) or Certificate.objects.filter(number__iexact=used_as.number).first()
+    form = InHouseForm(initial={"number": source and last_edition(source).number}, **posted(request))
     title = _("Calibrated in-house: %(name)s") % {"name": used_as.standard}
     return form_page(request, form, save, title=title, back=used_as.get_absolute_url())
+
+
+@staff_page(Role.MANAGER)
+def new_in_house(request: Request, pk: int) -> HttpResponse:
+    standard = get_object_or_404(Standard, pk=pk)
+
+    def save(form: NewInHouseForm) -> str:
+        added = add_in_house(request.user, standard, **form.cleaned_data)
+        messages.success(
+            request, _("Saved. Add any terms of the standard's use, such as its reading or its drift.")
+        )
+        return reverse("edit_standard_certificate", args=[added.pk])
+
+    title = _("Calibrated in-house: %(name)s") % {"name": standard}
+    form = NewInHouseForm(**posted(request))
+    return form_page(request, form, save, title=title, back=standard.get_absolute_url(), confirm=False)
 
 
 @staff_page()
 def impact(request: Request, pk: int) -> HttpResponse:
     standard = get_object_or_404(Standard, pk=pk)
     form = ImpactForm(standard, request.GET)
-    context = {"standard": standard, "form": form, "outcomes": RecallDecision.Outcome.choices}
+    context: dict[str, Any] = {"standard": standard, "form": form}
     if not form.is_valid():
         return render(request, "tracing/impact.html", context)
     doubt, error = form.assumed()
-    if request.method == "POST":
-        runs = [int(text) for text in request.POST.getlist("runs") if text.isdecimal() and len(text) < 13]
-        message = request.POST.get("message", "")
-        try:
-            still_chosen = (_tell if "tell" in request.POST else _decide)(request, standard, doubt, runs)
-        except ValidationError as refusal:
-            messages.error(request, refusal.messages[0])
-            context |= {"ticked": runs, "typed_message": message}
-        else:
-            if still_chosen:
-                # The next step is taken on these runs, so they and the message outlive the redirect.
-                request.session[f"recall:{pk}"] = {
-                    "ticked": still_chosen,
-                    "typed_message": message[: 2 * MAX_MESSAGE],
-                }
-            return redirect(request.get_full_path())
-    else:
-        context |= request.session.pop(f"recall:{pk}", {})
-    affected = affected_by(request.user, standard, doubt, error)
+    about = (request.user, standard, doubt)
+    if acted := _act(request, context, partial(decide_recall, *about), partial(tell_of_recall, *about)):
+        return acted
+    affected = affected_by(*about, error)
     if wants_export(request):
         name, table = f"{standard.number}-impact", impact_table(affected)
         return send_export(request, name, [table], subject=standard, search=form.cleaned_data)
     context |= {
         "doubt": doubt,
+        "failures": failures_in(standard, doubt),
         "error": None if error is None else f"{error:f}",
+        "is_calculated": error is not None,
+    }
+    return render(request, "tracing/impact.html", context | _listing(request, affected))
+
+
+@staff_page()
+def correction(request: Request, pk: int) -> HttpResponse:
+    fact = get_object_or_404(FrozenFact, pk=pk)
+    context: dict[str, Any] = {}
+    decide = partial(decide_correction, request.user, fact, request.POST.get("seen", ""))
+    if acted := _act(request, context, decide, partial(tell_of_correction, request.user, fact)):
+        return acted
+    found = correction_of(fact)
+    affected = affected_by_correction(request.user, found)
+    if wants_export(request):
+        return send_export(request, f"correction-{pk}", [impact_table(affected)], subject=found.subject)
+    context |= {
+        "title": title_of(found),
+        "address": address_of(found),
+        "changes": changes_of(found),
+        "seen": found.sha256,
+        "is_calculated": fact.kind != FrozenFact.Kind.AUTHORISATION,
+    }
+    return render(request, "tracing/correction.html", context | _listing(request, affected))
+
+
+def _listing(request: Request, affected: list[Affected]) -> dict[str, Any]:
+    return {
+        "outcomes": RecallDecision.Outcome.choices,
         "page": Paginator(affected, PAGE_SIZE).get_page(request.GET.get("page")),
         "certificate_count": sum(bool(each.certificate) for each in affected),
         "customer_count": len({each.customer["id"] for each in affected}),
     }
-    return render(request, "tracing/impact.html", context)
 
 
-def _decide(request: Request, standard: Standard, doubt: Doubt, runs: list[int]) -> list[int]:
-    decided = (request.POST.get(name, "") for name in ("outcome", "reason"))
-    decide_recall(request.user, standard, doubt, runs, *decided)
-    messages.success(request, _("Saved."))
-    return runs
+def _act(
+    request: Request,
+    context: dict[str, Any],
+    decide: Callable[[list[int], str, str], int],
+    tell: Callable[[list[int], str], Told],
+) -> HttpResponse | None:
+    """Do what a list's button asks. If the list is to be shown, `context` gets what was ticked and typed."""
+    kept = f"recall:{request.path}"
+    if request.method != "POST":
+        context |= request.session.pop(kept, {})
+        return None
+    runs = [int(text) for text in request.POST.getlist("runs") if text.isdecimal() and len(text) < 13]
+    message = request.POST.get("message", "")
+    try:
+        if "tell" in request.POST:
+            runs = _report(request, tell(runs, message))
+        else:
+            decide(runs, request.POST.get("outcome", ""), request.POST.get("reason", ""))
+            messages.success(request, _("Saved."))
+    except ValidationError as refusal:
+        messages.error(request, refusal.messages[0])
+        context |= {"ticked": runs, "typed_message": message}
+        return None
+    if runs:
+        # The next step is taken on these runs, so they and the message outlive the redirect.
+        request.session[kept] = {"ticked": runs, "typed_message": message[: 2 * MAX_MESSAGE]}
+    return redirect(request.get_full_path())
 
 
-def _tell(request: Request, standard: Standard, doubt: Doubt, runs: list[int]) -> list[int]:
+def _report(request: Request, told: Told) -> list[int]:
     """Returns the runs that were passed over."""
-    told = tell_of_recall(request.user, standard, doubt, runs, request.POST.get("message", ""))
     if told.notices:
         messages.success(request, _("Customers notified: %(count)d.") % {"count": len(told.notices)})
     else:

@@ -8,7 +8,8 @@ from calibration.authorisations import Standing, expiring_authorisations
 from calibration.queues import open_runs, queues_for
 from calibration.sheets.orders import orders_to_start
 from certificates.models import Certificate
-from certificates.tracing.outstanding import open_recalls
+from certificates.tracing.in_house import unsound_links
+from certificates.tracing.outstanding import open_corrections, open_recalls
 from certificates.turnaround import DAYS, turnaround
 from lims.accounts.access import Request
 from lims.accounts.models import Role, User
@@ -36,6 +37,8 @@ def home(request: Request) -> HttpResponse:
         "queues": queues_for(user),
         "open_runs": open_runs(user) if user.holds(Role.MANAGER) else None,
         "open_recalls": open_recalls(user) if user.holds(Role.MANAGER) else [],
+        "open_corrections": open_corrections(user) if user.holds(Role.MANAGER) else [],
+        "unsound_links": unsound_links() if user.holds(Role.MANAGER) else [],
         "late_orders": late,
         "orders_to_start": _orders_to_start(user, late) if user.holds(Role.TECHNICIAN) else [],
         "expiring_standards": [

@@ -1,6 +1,7 @@
 """What a standard's checks and certificates say of it over time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -22,42 +23,93 @@ class Doubt:
     until: date | None = None
     failed: IntermediateCheck | None = None
 
+    def holds_on(self, day: date) -> bool:
+        return (self.since or day) <= day <= (self.until or day)
+
 
 def standing_checks(standard: Standard) -> list[IntermediateCheck]:
     return [check for check in standard.checks.all() if not check.is_void]
 
 
-def doubt_about(standard: Standard, failed: IntermediateCheck | None = None) -> Doubt:
-    """From the last good day before a failed check to the first one after it.
+def _good_days(checks: Sequence[IntermediateCheck]) -> set[date]:
+    return {check.checked_on for check in checks} - {check.checked_on for check in checks if not check.passes}
 
-    With no check named, it is the latest failure that no good day has followed, or else all since the last
-    good day. A day is good if each of its checks passed. A new certificate ends a doubt, but clears nothing:
-    the standard may have been adjusted before it was measured.
+
+def _doubt_after(standard: Standard, failed: IntermediateCheck) -> Doubt:
+    """A pass vouches only for its own point, and only if no check failed there that day.
+
+    A new certificate ends a doubt, but clears nothing: the standard may have been adjusted before it was
+    measured.
     """
-    checks = standing_checks(standard)
-    failures = [check for check in checks if not check.passes]
-    good = {check.checked_on for check in checks} - {check.checked_on for check in failures}
-    renewed = {
-        certificate.valid_from for certificate in standard.certificates.all() if not certificate.is_void
-    }
-    if not failed and failures and all(day <= failures[0].checked_on for day in good | renewed):
-        failed = failures[0]
-    if not failed:
-        return Doubt(max(good, default=None))
+    good = _good_days([c for c in standing_checks(standard) if Decimal(c.point) == Decimal(failed.point)])
+    renewed = {each.valid_from for each in standard.certificates.all() if not each.is_void}
     since = max((day for day in good if day < failed.checked_on), default=None)
     return Doubt(since, min((day for day in good | renewed if day > failed.checked_on), default=None), failed)
 
 
+def doubts_about(standard: Standard) -> list[Doubt]:
+    """One for each period of doubt, under the failure in it that was recorded last, and in that order."""
+    failures = sorted((check for check in standing_checks(standard) if not check.passes), key=lambda c: c.pk)
+    doubts = [_doubt_after(standard, check) for check in failures]
+    last = {(doubt.since, doubt.until): doubt for doubt in doubts}
+    return [doubt for doubt in doubts if doubt is last[doubt.since, doubt.until]]
+
+
+def doubt_about(standard: Standard, failed: IntermediateCheck | None = None) -> Doubt:
+    """From the last good day at a failed check's point to the first one after it.
+
+    With no check named, it is the last failure whose doubt has not ended, or else all since the last day on
+    which every check passed.
+    """
+    if failed:
+        return _doubt_after(standard, failed)
+    standard = Standard.objects.prefetch_related("checks", "certificates").get(pk=standard.pk)
+    if still_open := [doubt for doubt in doubts_about(standard) if not doubt.until]:
+        return still_open[-1]
+    return Doubt(max(_good_days(standing_checks(standard)), default=None))
+
+
+def failures_in(standard: Standard, doubt: Doubt) -> list[IntermediateCheck]:
+    """The doubt's own failed check, and the others that give the same period."""
+    if not doubt.failed:
+        return []
+    period = _doubt_after(standard, doubt.failed)
+    others = (c for c in reversed(standing_checks(standard)) if not c.passes and c != doubt.failed)
+    return [
+        doubt.failed,
+        *(c for c in others if replace(_doubt_after(standard, c), failed=doubt.failed) == period),
+    ]
+
+
+def _limit_lines(checks: Sequence[IntermediateCheck]) -> list[list[tuple[date, Decimal]]]:
+    """Each point's limit from day to day. A point that has two on one day has two lines."""
+    limits: dict[Decimal, dict[date, set[Decimal]]] = {}
+    for check in checks:
+        limits.setdefault(Decimal(check.point), {}).setdefault(check.checked_on, set()).add(
+            Decimal(check.limit)
+        )
+    lines: dict[object, list[tuple[date, Decimal]]] = {}
+    for point in sorted(limits)[:MAX_SERIES]:
+        days = sorted((day, sorted(given)) for day, given in limits[point].items())
+        for rank in range(max(len(given) for _day, given in days)):
+            line = [(day, given[min(rank, len(given) - 1)]) for day, given in days]
+            levels = {limit for _day, limit in line}
+            # Dashes that are drawn over each other run together.
+            lines.setdefault(levels.pop() if len(levels) == 1 else tuple(line), line)
+    return list(lines.values())
+
+
 def control_chart(standard: Standard) -> dict[str, Any] | None:
-    """The errors found at each point, between the latest limit at each day."""
+    """The errors found at each point, between that point's limits."""
     if not (checks := standing_checks(standard)):
         return None
     by_point: dict[Decimal, list[tuple[date, Decimal]]] = {}
     for check in checks:
         by_point.setdefault(Decimal(check.point), []).append((check.checked_on, Decimal(check.error)))
-    limits = {check.checked_on: Decimal(check.limit) for check in reversed(checks)}
     lines = [
-        Series("", [(day, sign * limit) for day, limit in limits.items()], is_limit=True) for sign in (1, -1)
+        Series("", [(day, sign * limit) for day, limit in line], is_limit=True)
+        for line in _limit_lines(checks)
+        for sign in (1, -1)
     ]
     return chart(_("Error at each check") + per_unit(standard.unit), [*lines, *_named(by_point, standard)])
 

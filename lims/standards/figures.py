@@ -110,6 +110,10 @@ def _variance(term: Row) -> Decimal:
     return Decimal(term["value"]) ** 2 / divisor
 
 
+def standard_uncertainty(term: Row) -> Decimal:
+    return _variance(term).sqrt()
+
+
 class NotCovered(Exception):
     """The certificate says nothing of this value."""
 

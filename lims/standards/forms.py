@@ -1,6 +1,9 @@
+import json
+from hashlib import sha256
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.forms.fields import RegisterForm, TextField, entry_field
@@ -12,6 +15,7 @@ from lims.files.uploads import UploadField
 from lims.standards.figures import correction_columns, term_columns
 from lims.standards.kinds import KINDS
 from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
+from lims.standards.plausibility import further_objections, implausible_corrections, warnings_on
 
 _OF_A_MATERIAL = ("lot", "certified_value", "temperature_coefficient")
 _USUAL_TERMS = {
@@ -98,6 +102,33 @@ class StandardCertificateForm(RegisterForm):
             self.fields["valid_from"].label = _("Date of certification")
         if not self.instance.pk:
             del self.fields["is_void"]
+        # What is stored has been through this form, or was warned of.
+        self._known = warnings_on(self.instance) if self.instance.pk else []
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if not self.is_bound or self.errors:
+            return
+        if objections := [each for each in further_objections(self.instance) if each not in self._known]:
+            self.add_error(None, ValidationError(objections))
+        elif doubts := [each for each in implausible_corrections(self.instance) if each not in self._known]:
+            self._question(doubts)
+
+    def _question(self, doubts: list[str]) -> None:
+        """The tick holds for the figures that were questioned, and not for others that are typed with it."""
+        asked = sha256(json.dumps([self.instance.terms, self.instance.corrections]).encode()).hexdigest()[:16]
+        if self.data.get("as_certified") == asked:
+            return
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data.pop("as_certified", None)  # type: ignore[attr-defined]
+        self.fields["as_certified"] = forms.BooleanField(
+            label=_("I have checked these corrections against the certificate"),
+            required=False,
+            widget=forms.CheckboxInput({"value": asked}),
+        )
+        names = [name for name in self.fields if name != "as_certified"]
+        self.order_fields([*names[: names.index("corrections") + 1], "as_certified"])
+        self.add_error("corrections", ValidationError(doubts))
 
 
 class CheckForm(RegisterForm):

@@ -10,7 +10,7 @@ from lims.accounts.access import INTAKE, Request, staff_page
 from lims.accounts.models import Role
 from lims.core.forms.pages import form_page, posted
 from lims.core.lists.search import list_page
-from lims.standards.checks import control_chart, drift_chart
+from lims.standards.checks import control_chart, doubt_about, drift_chart
 from lims.standards.exports import standard_table
 from lims.standards.figures import FORMS
 from lims.standards.filters import StandardSearch
@@ -89,6 +89,7 @@ def _certificate_form(request: Request, certificate: StandardCertificate, title:
         lambda form: save_standard_certificate(request.user, certificate, form.cleaned_data["new_scan"]),
         title=title,
         back=certificate.standard.get_absolute_url(),
+        template="standards/certificate_form.html",
     )
 
 
@@ -100,7 +101,8 @@ def scan(request: Request, pk: int) -> HttpResponse:
 @staff_page(*INTAKE)
 def add_check(request: Request, pk: int) -> HttpResponse:
     new = IntermediateCheck(standard=get_object_or_404(Standard, pk=pk), checked_on=timezone.localdate())
-    if last := new.standard.checks.filter(is_void=False).first():
+    # Only a pass at the point that failed ends a doubt.
+    if last := doubt_about(new.standard).failed or new.standard.checks.filter(is_void=False).first():
         new.point, new.limit, new.notes = last.point, last.limit, last.notes
 
     def save(form: CheckForm) -> IntermediateCheck:

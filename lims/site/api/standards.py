@@ -14,15 +14,16 @@ from rest_framework.response import Response
 from calibration.procedures.shifts import Shift
 from certificates.api.certificates import NamedCustomer, Point, PrintedInstrument, picked
 from certificates.models import RecallDecision
-from certificates.tracing.chain import link_in_house
+from certificates.tracing.chain import add_in_house, link_in_house
 from certificates.tracing.forms import ImpactForm
 from certificates.tracing.impact import Affected, affected_by, decide_recall
+from certificates.tracing.in_house import warnings_about
 from certificates.tracing.notices import MAX_MESSAGE, tell_of_recall
 from lims.accounts.models import Role
-from lims.api.fields import Day, Listed, Numbered, Sent, Typed, numbered, text
+from lims.api.fields import Day, Listed, Numbered, Sent, Typed, Visible, numbered, text
 from lims.api.paging import Pages
 from lims.api.views import operation
-from lims.standards.api.certificates import StandardCertificates, StandardCertificateSerializer
+from lims.standards.api.certificates import SavedStandardCertificate, StandardCertificates
 from lims.standards.api.standards import Standards
 from lims.standards.checks import Doubt
 from lims.standards.models import Standard
@@ -43,6 +44,7 @@ class ShiftedResult(Point):
     shift_over_tolerance: str | None
     changes_verdict: bool
     crosses_tolerance: bool
+    recalculated: dict[str, str] | None
 
 
 class Decided(TypedDict):
@@ -57,16 +59,20 @@ class AffectedRun(Numbered):
     customer: NamedCustomer
     instrument: PrintedInstrument
     direct: bool
+    in_doubt: bool
     through: list[Numbered]
     results: list[ShiftedResult]
     decision: Decided | None
 
 
-class Impact(TypedDict):
+class AffectedRuns(TypedDict):
     count: int
     next: str | None
     previous: str | None
     results: list[AffectedRun]
+
+
+class Impact(AffectedRuns):
     since: date | None
     until: date | None
     error: str | None
@@ -101,6 +107,7 @@ def _shift(shift: Shift) -> ShiftedResult:
         "shift_over_tolerance": _figure(shift.over_tolerance),
         "changes_verdict": shift.changes_verdict,
         "crosses_tolerance": shift.crosses_tolerance,
+        "recalculated": shift.again,
     }
 
 
@@ -115,6 +122,7 @@ def _affected(each: Affected) -> AffectedRun:
         "customer": picked(each.customer, NamedCustomer),
         "instrument": each.instrument,
         "direct": each.is_direct,
+        "in_doubt": not each.is_cleared,
         "through": [{"id": standard.pk, "number": standard.number} for standard in each.through],
         "results": [_shift(shift) for shift in each.shifts],
         "decision": {"outcome": decision.outcome, "reason": decision.reason} if decision else None,
@@ -127,21 +135,23 @@ def _assumed(standard: Standard, given: Any) -> tuple[Doubt, Decimal | None]:
     return form.assumed()
 
 
+def page_of(affected: list[Affected], request: Any) -> AffectedRuns:
+    pages = _Ranked()
+    page = pages.paginate_queryset(affected, request) or []
+    return {
+        "count": len(affected),
+        "next": pages.get_next_link(),
+        "previous": pages.get_previous_link(),
+        "results": [_affected(each) for each in page],
+    }
+
+
 class ImpactSerializer(Typed):
     def to_representation(self, standard: Standard) -> Impact:
-        request, pages = self.context["request"], _Ranked()
+        request = self.context["request"]
         doubt, error = _assumed(standard, request.query_params)
-        affected = affected_by(request.user, standard, doubt, error)
-        page = pages.paginate_queryset(affected, request) or []
-        return {
-            "count": len(affected),
-            "next": pages.get_next_link(),
-            "previous": pages.get_previous_link(),
-            "results": [_affected(each) for each in page],
-            "since": doubt.since,
-            "until": doubt.until,
-            "error": _figure(error),
-        }
+        page = page_of(affected_by(request.user, standard, doubt, error), request)
+        return {**page, "since": doubt.since, "until": doubt.until, "error": _figure(error)}
 
 
 class NotifiedSerializer(Typed):
@@ -169,6 +179,13 @@ class Notification(_Chosen):
 
 class InHouse(Sent):
     number = serializers.CharField(max_length=40, allow_blank=True, help_text="Empty undoes the link.")
+    fill = serializers.BooleanField(required=False, help_text="Take its number and figures from that one.")
+
+
+class NewInHouse(Sent):
+    standard = Visible(queryset=Standard.objects.all())
+    number = serializers.CharField(max_length=40, help_text="Of the laboratory's own certificate.")
+    valid_until = Day()
 
 
 class StandardViewSet(Standards):
@@ -201,13 +218,22 @@ class StandardCertificateViewSet(StandardCertificates):
     """What was certified of each standard. For staff."""
 
     @operation(
-        "Say that it is one of the laboratory's own",
-        StandardCertificateSerializer,
-        InHouse,
-        roles=[Role.MANAGER],
+        "Say that it is one of the laboratory's own", SavedStandardCertificate, InHouse, roles=[Role.MANAGER]
     )
     @action(detail=True, methods=["post"], url_path="in-house")
     def in_house(self, request: Any, pk: int) -> Response:
-        certificate = self.get_object()
-        link_in_house(self.user, certificate, self.sent()["number"])
-        return self.answer(certificate)
+        """While its figures differ from that certificate's, no run that uses it can be signed."""
+        certificate, sent = self.get_object(), self.sent()
+        link_in_house(self.user, certificate, sent["number"], fill=sent.get("fill", False))
+        return Response({**self.shown(certificate), "warnings": warnings_about(certificate)})
+
+    @operation(
+        "Add one that is filled from the laboratory's own",
+        SavedStandardCertificate,
+        NewInHouse,
+        roles=[Role.MANAGER],
+        status=201,
+    )
+    @action(detail=False, methods=["post"], url_path="from-own-certificate")
+    def from_own_certificate(self, request: Any) -> Response:
+        return self.saved(add_in_house(self.user, **self.sent()), 201)

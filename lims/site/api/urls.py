@@ -11,6 +11,7 @@ from lims.customers.api import CustomerViewSet
 from lims.orders.api.requests import RequestViewSet
 from lims.site.api.instruments import InstrumentViewSet
 from lims.site.api.orders import ItemViewSet, OrderViewSet
+from lims.site.api.recalls import CorrectionViewSet, RecallViewSet
 from lims.site.api.runs import RunViewSet
 from lims.site.api.standards import StandardCertificateViewSet, StandardViewSet
 from lims.standards.api.checks import CheckViewSet
@@ -21,6 +22,8 @@ router.register("instruments", InstrumentViewSet, "api-instrument")
 router.register("standards", StandardViewSet, "api-standard")
 router.register("standard-certificates", StandardCertificateViewSet, "api-standard-certificate")
 router.register("intermediate-checks", CheckViewSet, "api-check")
+router.register("recalls", RecallViewSet, "api-recall")
+router.register("corrections", CorrectionViewSet, "api-correction")
 router.register("requests", RequestViewSet, "api-request")
 router.register("orders", OrderViewSet, "api-order")
 router.register("order-items", ItemViewSet, "api-item")

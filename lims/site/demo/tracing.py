@@ -1,6 +1,7 @@
-"""A balance that is ready to be failed, with the certificates that would then be in doubt."""
+"""A balance that is ready to be failed, with what would then be in doubt; and a correction after use."""
 
 from datetime import date, timedelta
+from typing import Any
 
 from django.utils import timezone
 
@@ -9,13 +10,26 @@ from calibration.workflow import approve_run, submit_run
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate
 from certificates.signing import sign_run
-from certificates.tracing.chain import link_in_house
+from certificates.tracing.chain import add_in_house
 from lims.accounts.models import User
 from lims.accounts.services import save_user
+from lims.audit.context import because
 from lims.site.demo.register import FINE_BALANCE, Register, add_standard, authorise_for_all, error_limit
 from lims.site.demo.runs import ROOM, THERMOMETER, add_pyknometer, fills, type_in
-from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
+from lims.standards.models import IntermediateCheck, Standard
 from lims.standards.services import record_check, save_standard, save_standard_certificate
+
+_THERMOMETER = ("thermometer", "DEMO-T05", "标准铂电阻温度计", "Standard platinum thermometer", "0", "40")
+
+
+def _its_figures(at_20: str) -> dict[str, Any]:
+    corrections = {"0": "-0.02", "20": at_20, "40": "0.04"}
+    return {
+        "characteristics": {"division": "0.01"},
+        "accuracy": "U = 0.04 °C (k = 2)",
+        "terms": [{"name": "修正值", "form": "expanded", "value": "0.04", "k": "2"}],
+        "corrections": [{"at": at, "correction": correction} for at, correction in corrections.items()],
+    }
 
 
 def _ago(days: int) -> date:
@@ -54,7 +68,12 @@ def fill_tracing(register: Register, password: str) -> None:
         seen = submit_run(colleague, run).frozen.sha256
         return sign_run(signatory, approve_run(reviewer, run, seen), seen, password)
 
-    certify(0, "T-30", 30, balance=balance)
+    mistyped = add_standard(manager, _THERMOMETER, _its_figures("0.06"))
+    certify(0, "T-30", 30, balance=balance, standard_thermometer=mistyped)
+    corrected = mistyped.certificates.latest("valid_from")
+    corrected.corrections = _its_figures("-0.06")["corrections"]
+    with because("20 °C 点修正值的符号录错 The sign of the correction at 20 °C was mistyped"):
+        save_standard_certificate(manager, corrected)
     own = certify(0, "T-10", 10, balance=balance)
     # Only an issued certificate can stand behind a standard, and no worker is running yet.
     issue_certificate(own.pk)
@@ -66,14 +85,5 @@ def fill_tracing(register: Register, password: str) -> None:
         "characteristics": {"division": "0.1"},
     }
     in_house = save_standard(manager, Standard(kind="thermometer", number="DEMO-T04", **described))
-    certificate = StandardCertificate(
-        standard=in_house,
-        issuer="演示计量校准实验室",
-        number=own.number,
-        valid_from=_ago(10),
-        valid_until=_ago(-354),
-        accuracy="U = 0.08 °C (k = 2)",
-        terms=[{"name": "修正值", "form": "expanded", "value": "0.08", "k": "2"}],
-    )
-    link_in_house(manager, save_standard_certificate(manager, certificate), own.number)
+    add_in_house(manager, in_house, own.number, _ago(-354))
     certify(1, "T-05", 5, water_thermometer=in_house)

@@ -20,6 +20,7 @@ from lims.standards.figures import FORMS
 from lims.standards.filters import StandardCertificateSearch
 from lims.standards.forms import StandardCertificateForm
 from lims.standards.models import StandardCertificate
+from lims.standards.plausibility import warnings_on
 from lims.standards.services import save_standard_certificate, send_scan
 
 _TYPED = [name for name in StandardCertificateForm.Meta.fields if name not in {"new_scan", "is_void"}]
@@ -65,6 +66,15 @@ class StandardCertificateSerializer(Shown):
         return numbered(source and source.certificate)
 
 
+class SavedStandardCertificate(StandardCertificateSerializer):
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="What a person should check. The change has been made."
+    )
+
+    class Meta(StandardCertificateSerializer.Meta):
+        fields = [*StandardCertificateSerializer.Meta.fields, "warnings"]
+
+
 class NewStandardCertificate(SentModel):
     accuracy = text(100, "As certificates are to print it. A reference material's follows from its terms.")
     terms = Listed(child=Term(), max_length=MAX_ROWS)
@@ -101,23 +111,24 @@ class StandardCertificates(Resource):
         refuse_unknown(new, StandardCertificateForm(instance=certificate).fields)
         return save_standard_certificate(self.user, changed(certificate, sent))
 
+    def saved(self, certificate: StandardCertificate, status: int = 200) -> Response:
+        return Response({**self.shown(certificate), "warnings": warnings_on(certificate)}, status)
+
     @operation(
         "Add a standard's certificate",
-        StandardCertificateSerializer,
+        SavedStandardCertificate,
         NewStandardCertificate,
         roles=[Role.MANAGER],
         status=201,
     )
     def create(self, request: Any) -> Response:
         sent = self.sent()
-        return self.answer(self._save(StandardCertificate(standard=sent.pop("standard")), sent), 201)
+        return self.saved(self._save(StandardCertificate(standard=sent.pop("standard")), sent), 201)
 
-    @operation(
-        "Change or void it", StandardCertificateSerializer, StandardCertificateChange, roles=[Role.MANAGER]
-    )
+    @operation("Change or void it", SavedStandardCertificate, StandardCertificateChange, roles=[Role.MANAGER])
     def partial_update(self, request: Any, pk: int) -> Response:
         with self.changing() as (certificate, sent):
-            return self.answer(self._save(certificate, sent))
+            return self.saved(self._save(certificate, sent))
 
     @operation("Download its scan", "application/pdf image/png image/jpeg")
     @action(detail=True, parser_classes=[OneFile])

@@ -75,7 +75,7 @@ def test_only_a_manager_tells_and_only_of_issued_and_decided_certificates(lab):
     ] == [True, False]
 
 
-def test_the_portal_marks_a_certificate_as_its_customer_was_last_told(lab):
+def test_the_portal_marks_a_certificate_from_the_decision_until_its_customer_is_told_that_it_stands(lab):
     certificate = issued(lab)
     recall = about(lab, certificate)
     addresses = ("/portal/", f"/portal/instruments/{certificate.run.instrument_id}/")
@@ -90,7 +90,7 @@ def test_the_portal_marks_a_certificate_as_its_customer_was_last_told(lab):
     before = ""
     for outcome, mark in (("recalibrate", "Recalled"), ("amend", "To be amended"), ("stands", "")):
         decide_recall(lab.manager, *recall, outcome, "internal reason")
-        assert marks() == before
+        assert marks() == (mark or before)
         tell_of_recall(lab.manager, *recall)
         assert marks() == (before := mark)
     page = visit(lab, lab.reviewer, certificate.get_absolute_url())

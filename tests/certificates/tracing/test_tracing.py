@@ -12,37 +12,10 @@ from certificates.tracing.impact import affected_by, decide_recall
 from certificates.tracing.outstanding import open_recalls
 from lims.site.demo.register import FINE_BALANCE, add_standard
 from lims.standards.checks import doubt_about
-from lims.standards.models import IntermediateCheck
-from lims.standards.services import record_check, void_check
+from lims.standards.services import void_check
 from tests.support.browsing import visit
 from tests.support.laboratory import day
-from tests.support.pdfs import blank_documents
-
-FIGURES = {
-    "characteristics": {"division": "0.1"},
-    "accuracy": "U = 0.08 °C (k = 2)",
-    "terms": [{"name": "修正值", "form": "expanded", "value": "0.08", "k": "2"}],
-    "corrections": [{"at": "0", "correction": "0"}, {"at": "40", "correction": "0"}],
-}
-
-
-def check(lab, standard, days, error, limit="0.150"):
-    figures = {"point": "100", "error": error, "limit": limit}
-    return record_check(lab.technician, IntermediateCheck(standard=standard, checked_on=day(days), **figures))
-
-
-def issued(lab, days=0, typed=None, **used):
-    dates = dict.fromkeys(("received_on", "calibrated_on"), str(day(days)))
-    chosen = {f"standards.{role}": str(standard.pk) for role, standard in used.items()}
-    with blank_documents():
-        return lab.issued(dates | chosen | (typed or {}))
-
-
-def thermometer(lab, number, source=None):
-    standard = add_standard(lab.manager, ("thermometer", number, "温度计", "", "0", "40"), FIGURES)
-    if source:
-        link_in_house(lab.manager, standard.present_certificate, source.number)
-    return standard
+from tests.support.tracing import check, issued, thermometer
 
 
 def impact(lab, standard, **asked):

@@ -122,6 +122,13 @@ ROUTES = {
     "void_check": ("get", "intermediate", MANAGER),
     "in_house": ("get", "scanned", MANAGER),
     "impact": ("get", "standard", STAFF),
+    "new_in_house": ("get", "standard", MANAGER),
+    "correction": ("get", "fact", STAFF),
+    "api-recall-pending": ("api", None, API_STAFF),
+    "api-correction-detail": ("api", "fact", API_STAFF),
+    "api-correction-decide": ("api-post", "fact", API_MANAGER),
+    "api-correction-notify": ("api-post", "fact", API_MANAGER),
+    "api-standard-certificate-from-own-certificate": ("api-post", None, API_MANAGER),
     "chain": ("get", "submitted", STAFF),
     "api-schema": ("get", None, EVERYONE),
     "api-docs": ("get", None, EVERYONE),
@@ -294,6 +301,7 @@ def fill(lab):
         "reviewed": lab.reviewed(),
         "certificate": certificate,
         "issued": certificate.run,
+        "fact": certificate.run.fact_uses.first().fact,
         "check": request_check(lab.technician, certificate.run, document_hash(certificate.content), 0),
     }
     others = {"picture": "seal", "procedure": "pyknometer", "code": certificate.verification_code}

@@ -19,6 +19,7 @@ from lims.site.imports.rows import DISAGREES, REQUIRED, Row
 from lims.standards.figures import check_term, correction_columns, term_columns
 from lims.standards.kinds import KINDS, StandardKind
 from lims.standards.models import Standard, StandardCertificate
+from lims.standards.plausibility import warnings_on
 from lims.standards.services import save_standard_certificate
 
 _CERTIFICATE, _TERM, _CORRECTION = "certificate.", "term.", "correction."
@@ -46,6 +47,7 @@ _HINTS = {
     ),
     f"{_TERM}name": _NEEDS_A_TERM,
 }
+_WARNING = Text("Row {line}, certificate {number}: {warning}", "第 {line} 行，证书 {number}：{warning}")
 _VOID = Text("This certificate is void. It is left as it is.", "该证书已作废，保持不变。")
 
 
@@ -194,4 +196,9 @@ def plan_certificates(
             # An old file must not bring back what a manager has voided.
             own[0].note = local(_VOID)
         elif certificate := _certificate(own, standard, known.get(key), key):
+            if not any(row.causes for row in own) and (warnings := warnings_on(certificate, standard)):
+                own[0].advice += tuple(
+                    local(_WARNING.format(line=own[0].line, number=certificate.number, warning=warning))
+                    for warning in warnings
+                )
             yield own[0], partial(_save_certificate, actor, standard, certificate)

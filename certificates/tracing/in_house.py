@@ -1,0 +1,226 @@
+"""An in-house standard's figures, held against the laboratory's own certificate that they come from."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import pairwise
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calibration.frozen.content import CertificateCopy, Result
+from calibration.frozen.freezing import certificate_copy
+from certificates.models import Certificate, InHouseSource
+from lims.core.forms.rows import Row
+from lims.core.text.numbers import plain
+from lims.standards.figures import NotCovered, correction_at, holds, in_words, standard_uncertainty
+from lims.standards.models import Standard, StandardCertificate
+
+# It is printed in the record's budgets, which are in Chinese.
+TERM = "校准不确定度"
+_LIMITS = {"rectangular", "triangular", "arcsine"}
+# A standard uncertainty that was typed as U / k has been rounded.
+_ROUNDING = Decimal("0.98")
+
+
+@dataclass(frozen=True)
+class Certified:
+    """What the laboratory's certificate says of the standard at one point."""
+
+    at: Decimal
+    correction: Decimal
+    term: Row
+
+
+def certified_points(results: Iterable[Result], standard: Standard) -> list[Certified]:
+    """In rising order. Of a point that was calibrated twice, the later result counts."""
+    points = {}
+    for result in results:
+        if (
+            result["unit"] == standard.unit
+            and result.get("measurand") == "error"
+            and not standard.is_material
+        ):
+            reported = result["reported"]
+            term = {"name": TERM, "form": "expanded", "value": reported["U"], "k": reported["k"]}
+            if re.fullmatch("[0-9.]+", reported.get("dof", "")):
+                term["dof"] = reported["dof"]
+            correction = (
+                Decimal(reported["correction"]) if "correction" in reported else -Decimal(reported["error"])
+            )
+            points[Decimal(result["nominal"])] = Certified(Decimal(result["nominal"]), correction, term)
+    return [points[at] for at in sorted(points)]
+
+
+def _corrections(points: Sequence[Certified]) -> list[Row]:
+    return [{"at": plain(point.at), "correction": plain(point.correction)} for point in points]
+
+
+def _terms(points: Sequence[Certified]) -> list[Row]:
+    """Between two points the larger U holds."""
+    rows: list[Row] = []
+    for low, high in pairwise(points):
+        term = max(low.term, high.term, key=standard_uncertainty)
+        if rows and rows[-1].items() >= term.items():
+            rows[-1]["high"] = plain(high.at)
+        else:
+            rows.append(term | {"low": plain(low.at), "high": plain(high.at)})
+    return rows if len(rows) > 1 else [max((point.term for point in points), key=standard_uncertainty)]
+
+
+def _correction(rows: Sequence[Row], at: Decimal) -> Decimal | None:
+    try:
+        return correction_at(rows, at)
+    except NotCovered:
+        return None
+
+
+def _is_within_its_limits(typed: CertificateCopy, point: Certified) -> bool:
+    """A standard may be used uncorrected, under a limit of error that its certificate bears out."""
+    limits = (Decimal(t["value"]) for t in typed["terms"] if t["form"] in _LIMITS and holds(t, point.at))
+    return not typed["corrections"] and max(limits, default=0) >= max(
+        abs(point.correction), Decimal(point.term["value"])
+    )
+
+
+def _wrong_corrections(
+    typed: CertificateCopy, points: Sequence[Certified]
+) -> Iterator[tuple[Decimal, Decimal | None, Decimal | None]]:
+    """Each point, with the correction that runs get there and the one that was certified."""
+    certified, rows = _corrections(points), typed["corrections"]
+    if not rows:
+        beyond = (point for point in points if point.correction and not _is_within_its_limits(typed, point))
+        yield from ((point.at, None, point.correction) for point in beyond)
+    for at in sorted({point.at for point in points} | {Decimal(row["at"]) for row in rows}):
+        # Where runs get none, they cannot use the standard.
+        if (used := _correction(rows, at)) is not None and used != (right := _correction(certified, at)):
+            yield at, used, right
+
+
+def _wrong_uncertainties(typed: CertificateCopy, points: Sequence[Certified]) -> Iterator[Certified]:
+    """One term must be the point's U, or that of a point where it is larger. There may be others."""
+    largest = max(standard_uncertainty(point.term) for point in points)
+    for point in points:
+        here = [term for term in typed["terms"] if holds(term, point.at)]
+        least = standard_uncertainty(point.term) * _ROUNDING
+        stated = (standard_uncertainty(term) for term in here if term["form"] not in _LIMITS)
+        is_stated = any(least <= u <= largest / _ROUNDING for u in stated)
+        if here and not is_stated and not _is_within_its_limits(typed, point):
+            yield point
+
+
+def figures_differ(typed: CertificateCopy, points: Sequence[Certified]) -> bool:
+    return bool(points) and any((*_wrong_corrections(typed, points), *_wrong_uncertainties(typed, points)))
+
+
+def with_figures(typed: CertificateCopy, points: Sequence[Certified], unit: str) -> CertificateCopy:
+    """The copy with the certified figures. Terms of the standard's use, such as its drift, are kept."""
+    filled = typed.copy()
+    filled["corrections"] = _corrections(points)
+    if not typed["terms"] or any(_wrong_uncertainties(filled, points)):
+        names = [term["name"] for term in typed["terms"] if term["form"] == "expanded"]
+        name = TERM if not names or any(term["name"] == TERM for term in typed["terms"]) else names[0]
+        others = [term for term in typed["terms"] if term["name"] != name]
+        filled["terms"] = [*(row | {"name": name} for row in _terms(points)), *others]
+        filled["accuracy"] = in_words([max((point.term for point in points), key=standard_uncertainty)], unit)
+    return filled
+
+
+def as_certified(typed: CertificateCopy, points: Sequence[Certified], unit: str) -> CertificateCopy:
+    """What runs should have been given: the copy itself, unless its figures differ."""
+    return with_figures(typed, points, unit) if not typed["terms"] or figures_differ(typed, points) else typed
+
+
+def last_edition(source: Certificate) -> Certificate:
+    """The certificate, or the amendment that now stands in its place."""
+    while replacement := source.replaced_by:
+        source = replacement
+    return source
+
+
+def figure_objections(typed: CertificateCopy, standard: Standard, source: Certificate) -> list[str]:
+    if not (points := certified_points(source.content["results"], standard)):
+        return []
+
+    def shown(value: Decimal | None) -> str:
+        return _("none") if value is None else f"{plain(value)} {standard.unit}"
+
+    correction = _(
+        "At %(at)s, the correction is %(typed)s here, but %(certified)s on certificate %(number)s."
+    )
+    uncertainty = _("At %(at)s, no term has the uncertainty on certificate %(number)s: %(certified)s.")
+    number = {"number": source.number}
+    return [
+        *(
+            correction % (number | {"at": shown(at), "typed": shown(used), "certified": shown(right)})
+            for at, used, right in _wrong_corrections(typed, points)
+        ),
+        *(
+            uncertainty
+            % (number | {"at": shown(point.at), "certified": in_words([point.term], standard.unit)})
+            for point in _wrong_uncertainties(typed, points)
+        ),
+    ]
+
+
+def ending_of(source: Certificate) -> str | None:
+    """That the certificate is no longer valid, if so, and what to do."""
+    if not source.ended_at:
+        return None
+    if (last := last_edition(source)).ended_at:
+        return _("Certificate %(number)s has been withdrawn.") % {"number": last.number}
+    replaced = _("Certificate %(number)s has been replaced. Name %(new)s as the in-house source.")
+    return replaced % {"number": source.number, "new": last.number}
+
+
+def differences_from(used_as: StandardCertificate, source: Certificate) -> list[str]:
+    """Where a standard's certificate says otherwise than the laboratory's own."""
+    found = figure_objections(certificate_copy(used_as), used_as.standard, source)
+    if used_as.number.casefold() != source.number.casefold():
+        other = _("The certificate's number is %(typed)s here, but ours is %(number)s.")
+        found.append(other % {"typed": used_as.number, "number": source.number})
+    if str(used_as.valid_from) < (day := source.content["details"]["calibrated_on"]):
+        early = _("It is valid from %(first)s here, but the standard was only calibrated on %(day)s.")
+        found.append(early % {"first": used_as.valid_from, "day": day})
+    return found
+
+
+def source_of(used_as: StandardCertificate) -> Certificate | None:
+    link = InHouseSource.objects.filter(used_as=used_as.pk).select_related("certificate__submission").first()
+    return link.certificate if link else None
+
+
+def objections_to(used_as: StandardCertificate) -> list[str]:
+    """How a standard's certificate, saved or not, differs from the one that it is linked to."""
+    source = source_of(used_as) if used_as.pk and not used_as.is_void else None
+    return differences_from(used_as, source) if source else []
+
+
+def _warnings(used_as: StandardCertificate, source: Certificate) -> list[str]:
+    found = [*filter(None, [ending_of(source)]), *differences_from(used_as, source)]
+    if not certified_points(source.content["results"], used_as.standard):
+        found.append(nothing_certified(source))
+    return found
+
+
+def warnings_about(used_as: StandardCertificate) -> list[str]:
+    """Those objections, and whatever else is wrong with its link."""
+    source = None if used_as.is_void else source_of(used_as)
+    return _warnings(used_as, source) if source else []
+
+
+def unsound_links() -> list[tuple[StandardCertificate, list[str]]]:
+    """The in-house certificates that new runs may use, and about which there is a warning."""
+    links = InHouseSource.objects.filter(
+        used_as__is_void=False,
+        used_as__valid_until__gte=timezone.localdate(),
+        used_as__standard__in_service=True,
+    )
+    joined = links.select_related("used_as__standard", "certificate__submission").order_by("pk")
+    return [(link.used_as, found) for link in joined if (found := _warnings(link.used_as, link.certificate))]
+
+
+def nothing_certified(source: Certificate) -> str:
+    message = _("Certificate %(number)s gives no correction for this kind of standard. Check its number.")
+    return message % {"number": source.number}

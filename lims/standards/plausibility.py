@@ -1,0 +1,48 @@
+"""What is questioned on a standard's certificate. A form asks; the API and imports only warn."""
+
+from collections.abc import Callable
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from lims.core.forms.rows import Row
+from lims.standards.figures import NotCovered, standard_uncertainty, terms_for, worst_terms
+from lims.standards.models import Standard, StandardCertificate
+
+# A mercury thermometer's correction may be several times its U. One that is typed in mg for g is far more.
+TIMES = 10
+# Objections that need what only `certificates` knows. That app adds them as it starts.
+FURTHER_OBJECTIONS: list[Callable[[StandardCertificate], list[str]]] = []
+
+
+def _yardstick(terms: list[Row], at: Decimal, standard: Standard) -> Decimal:
+    """The largest of the limits and uncertainties that hold at a point, and the division."""
+    try:
+        holding = terms_for(terms, [at])
+    except NotCovered:
+        holding = worst_terms(terms)
+    sizes = (2 * standard_uncertainty(t) if t["form"] == "standard" else Decimal(t["value"]) for t in holding)
+    return max(Decimal(standard.characteristics.get("division", 0)), *sizes)
+
+
+def implausible_corrections(certificate: StandardCertificate, standard: Standard | None = None) -> list[str]:
+    """Of a certificate whose figures have been read. `standard` is for one that is not yet its standard's."""
+    standard, found = standard or certificate.standard, []
+    words = _(
+        "The correction of %(correction)s at %(at)s is more than %(times)d times the standard's limit or "
+        "uncertainty there, %(size)s. Check its unit and its decimal point."
+    )
+    for row in certificate.corrections if certificate.terms and not certificate.is_void else ():
+        size = _yardstick(certificate.terms, Decimal(row["at"]), standard)
+        if abs(Decimal(row["correction"])) > TIMES * size:
+            figures = {"correction": row["correction"], "at": row["at"], "size": f"{size.normalize():f}"}
+            found.append(words % {"times": TIMES, **{k: f"{v} {standard.unit}" for k, v in figures.items()}})
+    return found
+
+
+def further_objections(certificate: StandardCertificate) -> list[str]:
+    return [objection for objections in FURTHER_OBJECTIONS for objection in objections(certificate)]
+
+
+def warnings_on(certificate: StandardCertificate, standard: Standard | None = None) -> list[str]:
+    return [*implausible_corrections(certificate, standard), *further_objections(certificate)]
