@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from calibration.frozen.content import Content, Finding, Result
+from calibration.frozen.content import Content, Finding, Result, points_read
 from calibration.metrology.coverage import whole_dof
 from calibration.procedures import frozen_procedure
 from lims.core.text import Text
@@ -31,6 +31,11 @@ def deviations(content: Content) -> Deviations:
     stated = content["details"]["deviation"]
     # A typed “无” would deny the omission above it.
     return Deviations(found, "" if found and says_nothing(stated) else stated)
+
+
+def is_at_a_point(content: Content, result: Result) -> bool:
+    """An outflow time is not: its `nominal` is the item's volume, which must not be shown in seconds."""
+    return bool({"nominal", "reference"} & points_read(content["document"], result["quantity"])[0].keys())
 
 
 def is_about_95(content: Content, result: Result) -> bool:

@@ -10,6 +10,7 @@ from calibration.frozen.claims import (
     coverage_claims,
     deviations,
     is_about_95,
+    is_at_a_point,
     tolerance_sources,
 )
 from calibration.frozen.content import Content, Finding, Result, StandardCopy, is_floored, points_read
@@ -190,8 +191,7 @@ def finding_kind(finding: Finding) -> str:
 def heading_of(content: Content, result: Result) -> tuple[Text | None, str]:
     """A result's name in a short list: its quantity where the unit does not tell it, and any point."""
     quantity = next(each for each in frozen_procedure(content).quantities if each.key == result["quantity"])
-    # An outflow time is taken at no point. Its `nominal` is the item's volume, in another unit.
-    is_placed = {"nominal", "reference"} & points_read(content["document"], quantity.key)[0].keys()
+    is_placed = is_at_a_point(content, result)
     shares_unit = any(
         r["unit"] == result["unit"] and r["quantity"] != quantity.key for r in content["results"]
     )

@@ -86,7 +86,8 @@ def every_option():
 @exhaustive
 @pytest.mark.parametrize(("procedure", "options"), list(every_option()))
 def test_every_procedure_fits_with_every_option(lab, procedure, options):
-    lab.add_thermometer_study()
+    if "1" in options.values():
+        runs.add_studies(lab)
     options = {key: int(value) if value.isdigit() else value for key, value in options.items()}
     assert faults(signed(lab, DRAFTS[procedure](lab, 3, **options))) == {}
 

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 from django.apps import apps
 
-from calibration.models import Run
+from calibration.models import RepeatabilityStudy, Run
+from calibration.services import save_study
 from certificates.documents.pdfs import print_document
 from lims.site.demo.samples import rows
 from tests.support.documents.layouts import Layout
@@ -55,6 +56,17 @@ def correct_the_balance(lab):
     lab.edit_certificate("fine_balance", corrections=corrections)
     ends = [{"at": "0", "correction": "0.02"}, {"at": "50", "correction": "-0.03"}]
     lab.edit_certificate("water_thermometer", corrections=ends)
+
+
+def add_studies(lab):
+    """A single fill or reading has no repeatability of its own."""
+    lab.add_thermometer_study()
+    for procedure in ("glassware", "plasticware"):
+        study = RepeatabilityStudy(
+            subject=f"{procedure}.volume", performed_on=day(-9), deviation="0.003", count=10
+        )
+        study.is_for_any_item = True
+        save_study(lab.manager, study)
 
 
 def ware(lab, sample, points=1, *, weighing="difference", fills=2, rule="", places=4):
@@ -110,6 +122,10 @@ def density(lab, points=3, *, adjusted="yes", resolution="0.0001", rule=""):
     """`points` are those of density. The three liquids take turns."""
     resolutions = {f"{name}_resolution": resolution for name in ("density", "refractive_index")}
     draft = lab.sample("density_refractometer", **resolutions)
+    if adjusted == "both":
+        before = {key: text for key, text in draft.entries.items() if "_repeatability.1." in key}
+        after = {key.replace(".1.", "_after_adjustment.1.", 1): text for key, text in before.items()}
+        draft = lab.type_in(draft, {"adjusted": "both"} | after)
     typed = {key: text for key, text in draft.entries.items() if key.count(".") > 2}
     for grid in ("density", "density_after_adjustment"):
         for n in range(4, points + 1):
