@@ -26,6 +26,7 @@ ROUTINE = {
     "air_density_off",
     "expansion_in_doubt",
     "tolerance_differs",
+    "study_of_any_item",
 }
 
 

@@ -43,6 +43,9 @@ def study_table(found: QuerySet[RepeatabilityStudy]) -> Table:
         (_("readings"), lambda study: "; ".join(study.readings.split())),
         (_("Withdrawn"), "is_withdrawn"),
         *fields(RepeatabilityStudy, "notes"),
+        (_("like items"), "items_in_words"),
+        (_("degrees of freedom"), "degrees_of_freedom"),
+        (_("Pooled from issued runs"), "is_pooled"),
     ]
     return table_of(_("Repeatability studies"), found, columns)
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from calibration.frozen.claims import is_at_a_point
 from calibration.frozen.content import Content, Difference, StandardCopy, difference
 from calibration.procedures import frozen_procedure
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS
@@ -25,6 +26,7 @@ _FIGURES = {
 }
 _VERDICTS = {"pass": Text("Conforms", "符合"), "fail": Text("Does not conform", "不符合")}
 _AT_POINT = Text("{title}, {point}: {figure}", "{title} {point}：{figure}")
+_AT_NO_POINT = Text("{title}: {figure}", "{title}：{figure}")
 _READINGS = Text("Readings or their corrections", "原始读数或其修正值")
 _READINGS_CHANGED = (
     Text("As first recorded", "原记录"),
@@ -122,7 +124,7 @@ def reported(content: Content) -> Iterator[tuple[str, Statement]]:
         if "conformity" in result:
             shown["verdict"] = _VERDICTS[result["conformity"]["verdict"]]
         for name, text in shown.items():
-            label = _AT_POINT.format(
+            label = (_AT_POINT if is_at_a_point(content, result) else _AT_NO_POINT).format(
                 title=titles[result["quantity"]], point=point, figure=_FIGURES.get(name, name)
             )
             yield f"{place} {seen[place]} {name}", (label, text)

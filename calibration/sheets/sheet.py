@@ -21,8 +21,9 @@ from calibration.sheets.layout import ORDER, Layout, role_key
 from calibration.sheets.orders import dated_outside, stay_of
 from calibration.sheets.wishes import new_wishes
 from lims.core.printing.unprintable import spell_unprintable
-from lims.core.text import InputError, Text, narrow, tidy
+from lims.core.text import InputError, Text, tidy
 from lims.core.text.entries import Entry
+from lims.core.text.nothing import says_nothing
 from lims.laboratory.models import Laboratory
 
 _IN_THE_FUTURE = Text("This date is in the future.", "该日期晚于今天。")
@@ -62,7 +63,6 @@ _AWAY = Text(
 )
 # What a person must say or do before submitting. The run can be calculated without them.
 _STATEMENTS = {ORDER, "appearance_note", "deviation", "slips_checked"}
-_NOTHING = {"", "无", "没有", "无偏离", "no", "none", "nil", "na"}
 _FAULTY = Text("The item has a visible defect.", "外观检查不符合要求。")
 
 
@@ -328,5 +328,4 @@ class Sheet:
             return True
 
     def _says_nothing(self, key: str) -> bool:
-        """Paper forms teach people to fill an empty box with “无” or a stroke."""
-        return "".join(filter(str.isalnum, narrow(self._typed(key)))).lower() in _NOTHING
+        return says_nothing(self._typed(key))

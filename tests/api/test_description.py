@@ -43,6 +43,7 @@ THINGS = {
     "order-items": "item",
     "certificates": "certificate",
     "procedures": "procedure",
+    "studies": "study",
     "runs": "draft",
     **dict.fromkeys(["approve", "return", "content", "preview"], "submitted"),
     **dict.fromkeys(["amend", "withdraw"], "issued"),

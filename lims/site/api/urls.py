@@ -5,6 +5,8 @@ from rest_framework.routers import SimpleRouter
 
 from calibration.api.evaluation import EvaluateViewSet
 from calibration.api.procedures import ProcedureViewSet
+from calibration.studies.api import StudyViewSet
+from calibration.upgrades.api import RuleChangeViewSet
 from certificates.api.certificates import CertificateViewSet
 from lims.api import description
 from lims.customers.api import CustomerViewSet
@@ -30,6 +32,8 @@ router.register("order-items", ItemViewSet, "api-item")
 router.register("runs", RunViewSet, "api-run")
 router.register("certificates", CertificateViewSet, "api-certificate")
 router.register("procedures", ProcedureViewSet, "api-procedure")
+router.register("studies", StudyViewSet, "api-study")
+router.register("rule-changes", RuleChangeViewSet, "api-rule-change")
 router.register("evaluate", EvaluateViewSet, "api-evaluate")
 
 urlpatterns = [

@@ -13,6 +13,7 @@ from lims.site.demo.portal import fill_portal
 from lims.site.demo.register import LOGINS, Register, fill_register
 from lims.site.demo.runs import fill_runs
 from lims.site.demo.samples import SAMPLES, fill_further_samples
+from lims.site.demo.studies import fill_pooled_study
 from lims.site.demo.tracing import fill_tracing
 from lims.standards.models import Standard
 
@@ -45,4 +46,5 @@ def _fill_other_procedures(register: Register, password: str) -> dict[str, Stand
         sign_run(signatory, approve_run(reviewer, run, seen), seen, password)
         sample.enter(technician, sample.add(technician, customer, f"{number}02"), standards)
     fill_orders(register, standards)
+    fill_pooled_study(register, standards, password)
     return standards

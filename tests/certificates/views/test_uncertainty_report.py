@@ -60,6 +60,7 @@ def test_only_an_issued_runs_report_loses_the_watermark(lab, printer):
     # The pyknometer specification's appendix D gives U = 0.22 mL.
     assert not lacking(text, certificate.number, "SPECIMEN", "演示批准人", "U = 0.22 mL", "极差法")
     assert certificate.submission.sha256 in text
+    assert lacking(text, "包含概率约为 95 %", "不声明包含概率") == ["不声明包含概率"]
 
 
 def test_the_assessment_owns_up_to_departures_and_to_what_is_not_known(lab):
