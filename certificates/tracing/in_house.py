@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from calibration.frozen.content import CertificateCopy, Result
 from calibration.frozen.freezing import certificate_copy
@@ -144,7 +145,7 @@ def figure_objections(typed: CertificateCopy, standard: Standard, source: Certif
         return []
 
     def shown(value: Decimal | None) -> str:
-        return _("none") if value is None else f"{plain(value)} {standard.unit}"
+        return pgettext("correction", "none") if value is None else f"{plain(value)} {standard.unit}"
 
     correction = _(
         "At %(at)s, the correction is %(typed)s here, but %(certified)s on certificate %(number)s."

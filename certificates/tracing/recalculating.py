@@ -66,7 +66,7 @@ class _Corrected:
 
 def _with_certificates(point: dict[str, Any], grid: Grid, register: _Corrected) -> dict[str, Any]:
     """The procedure fills the point in as it did on the sheet. Terms that no corrected standard gave stay."""
-    again = deepcopy(point) | {cell: role.key for cell, role in grid.picks.items()}
+    again: dict[str, Any] = deepcopy(point) | {cell: role.key for cell, role in grid.picks.items()}
     grid.complete(again, register.content["document"]["item"], cast(Register, register))
     given, stated = again["uncertainties"], {}
     for source, terms in point["uncertainties"].items():

@@ -120,7 +120,7 @@ class StandardCertificateForm(RegisterForm):
         if self.data.get("as_certified") == asked:
             return
         self.data = self.data.copy()  # type: ignore[attr-defined]
-        self.data.pop("as_certified", None)  # type: ignore[attr-defined]
+        self.data.pop("as_certified", None)
         self.fields["as_certified"] = forms.BooleanField(
             label=_("I have checked these corrections against the certificate"),
             required=False,

@@ -43,3 +43,22 @@ def test_a_failed_balance_leads_to_exactly_the_certificates_that_depended_on_it(
     expect(page.locator("li", has_text="DEMO-T04").first).to_contain_text(
         re.compile("in-house.*DEMO-B03", re.S)
     )
+
+
+def test_a_corrected_certificate_comes_before_the_manager_and_a_decision_closes_it(visit):
+    page = visit("manager", "/")
+    row = page.locator("#open-corrections tr", has_text="DEMO-T05")
+    link(row, "Affected runs").click()
+    expect(page.locator(".change tbody tr")).to_have_text(re.compile("at 20 °C.*0.06 °C.*0.06 °C", re.S))
+    rows = page.locator("#affected tbody tr")
+    expect(rows).to_have_text([re.compile(r"T-30.*0\.120 °C", re.S)])
+    rows.get_by_role("checkbox").check()
+    page.get_by_label("Decision").select_option("amend")
+    page.get_by_label("Reason").fill("The move is larger than U.")
+    button(page, "Record for the chosen runs").click()
+    rows.get_by_role("link").first.click()
+    expect(page.locator(".doubt")).to_contain_text(
+        re.compile("Amend the certificate.*corrected after use", re.S)
+    )
+    link(page, "My work").click()
+    expect(row).to_have_count(0)

@@ -20,10 +20,14 @@ from certificates.tracing.impact import Affected, affected_by, decide_recall
 from certificates.tracing.in_house import warnings_about
 from certificates.tracing.notices import MAX_MESSAGE, tell_of_recall
 from lims.accounts.models import Role
-from lims.api.fields import Day, Listed, Numbered, Sent, Typed, Visible, numbered, text
+from lims.api.fields import Day, Listed, Numbered, Sent, Typed, numbered, text
 from lims.api.paging import Pages
 from lims.api.views import operation
-from lims.standards.api.certificates import SavedStandardCertificate, StandardCertificates
+from lims.standards.api.certificates import (
+    SavedStandardCertificate,
+    StandardCertificates,
+    StandardCertificateSerializer,
+)
 from lims.standards.api.standards import Standards
 from lims.standards.checks import Doubt
 from lims.standards.models import Standard
@@ -183,7 +187,6 @@ class InHouse(Sent):
 
 
 class NewInHouse(Sent):
-    standard = Visible(queryset=Standard.objects.all())
     number = serializers.CharField(max_length=40, help_text="Of the laboratory's own certificate.")
     valid_until = Day()
 
@@ -213,6 +216,19 @@ class StandardViewSet(Standards):
         told = tell_of_recall(self.user, standard, doubt, sent["runs"], sent.get("message", ""))
         return Response(NotifiedSerializer(told).data)
 
+    @operation(
+        "Add a certificate that is filled from one of the laboratory's own",
+        StandardCertificateSerializer,
+        NewInHouse,
+        roles=[Role.MANAGER],
+        status=201,
+    )
+    @action(detail=True, methods=["post"], url_path="in-house-certificate")
+    def in_house_certificate(self, request: Any, pk: int) -> Response:
+        added = add_in_house(self.user, self.get_object(), **self.sent())
+        certificates = StandardCertificateViewSet(request=request, format_kwarg=None)
+        return certificates.answer(added, 201)
+
 
 class StandardCertificateViewSet(StandardCertificates):
     """What was certified of each standard. For staff."""
@@ -226,14 +242,3 @@ class StandardCertificateViewSet(StandardCertificates):
         certificate, sent = self.get_object(), self.sent()
         link_in_house(self.user, certificate, sent["number"], fill=sent.get("fill", False))
         return Response({**self.shown(certificate), "warnings": warnings_about(certificate)})
-
-    @operation(
-        "Add one that is filled from the laboratory's own",
-        SavedStandardCertificate,
-        NewInHouse,
-        roles=[Role.MANAGER],
-        status=201,
-    )
-    @action(detail=False, methods=["post"], url_path="from-own-certificate")
-    def from_own_certificate(self, request: Any) -> Response:
-        return self.saved(add_in_house(self.user, **self.sent()), 201)

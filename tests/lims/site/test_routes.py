@@ -128,7 +128,7 @@ ROUTES = {
     "api-correction-detail": ("api", "fact", API_STAFF),
     "api-correction-decide": ("api-post", "fact", API_MANAGER),
     "api-correction-notify": ("api-post", "fact", API_MANAGER),
-    "api-standard-certificate-from-own-certificate": ("api-post", None, API_MANAGER),
+    "api-standard-in-house-certificate": ("api-post", "standard", API_MANAGER),
     "chain": ("get", "submitted", STAFF),
     "api-schema": ("get", None, EVERYONE),
     "api-docs": ("get", None, EVERYONE),
