@@ -3,11 +3,25 @@ from django.template.context import RequestContext
 
 from certificates.models import Certificate
 from certificates.tracing.in_house import warnings_about
-from certificates.tracing.outstanding import all_corrections, decisions_on, marked_certificates, open_recalls
+from certificates.tracing.outstanding import (
+    all_corrections,
+    decisions_on,
+    marked_certificates,
+    open_recalls,
+    undecided_runs,
+)
 from certificates.tracing.run_doubts import doubts_on, unsound_sources
 
 register = template.Library()
-for tag in (all_corrections, decisions_on, doubts_on, open_recalls, unsound_sources, warnings_about):
+for tag in (
+    all_corrections,
+    decisions_on,
+    doubts_on,
+    open_recalls,
+    undecided_runs,
+    unsound_sources,
+    warnings_about,
+):
     register.simple_tag(tag)
 
 

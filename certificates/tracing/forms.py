@@ -24,12 +24,9 @@ class InHouseForm(forms.Form):
     fill = forms.BooleanField(
         label=_("Take the number and the figures from our certificate"),
         required=False,
+        widget=forms.HiddenInput,
         help_text=_("If signed runs used other figures, they come before you for a decision."),
     )
-
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        self.fields["fill"].widget = forms.HiddenInput()
 
     def offer_to_fill(self) -> None:
         """Only with the differences on the page."""

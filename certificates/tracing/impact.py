@@ -169,7 +169,10 @@ def chosen_runs(user: User, standard: Standard, doubt: Doubt, runs: Iterable[int
 def record_decisions(
     actor: User, chosen: list[Affected], outcome: str, reason: str, matter: dict[str, Any], **details: Any
 ) -> int:
-    """`matter` has the decision's fields that say what it is about, and `details` say so in the trail."""
+    """Store and audit one decision for each run.
+
+    `matter` has the decision's fields that say what it is about, and `details` say so in the trail.
+    """
     if outcome not in RecallDecision.Outcome.values or not 0 < len(reason := tidy(reason)) <= 500:
         raise ValidationError(_("Choose a decision, and give its reason in at most 500 characters."))
     for run in (each.run for each in chosen):

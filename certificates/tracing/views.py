@@ -52,6 +52,9 @@ def in_house(request: Request, pk: int) -> HttpResponse:
         ):
             form.offer_to_fill()
             raise ValidationError(found)
+        if fill:
+            # Should this be refused, the tick must not go on unseen with another number.
+            form.offer_to_fill()
         link_in_house(request.user, used_as, number, fill=fill)
         return used_as
 

@@ -30,7 +30,7 @@ class FailedCheck(TypedDict):
 
 
 class CorrectedFact(TypedDict):
-    """`kind` is certificate, study or authorisation. `subject` is the standard's, study's or user's id."""
+    """A `certificate`, `study` or `authorisation`, with its standard's, study's or user's id as `subject`."""
 
     id: int
     kind: str

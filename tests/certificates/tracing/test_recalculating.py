@@ -52,6 +52,6 @@ def test_an_old_run_is_calculated_again_by_its_own_version(db, english):
     same = {
         ref_of(used["id"], used["certificate"]["id"]): used["certificate"] for used in content["standards"]
     }
-    nought = dict.fromkeys(same, Decimal(0))
+    nought = {ref: Decimal(0) for ref in same if not ref.startswith(ref_of(lab.standards["bath"].pk, ""))}
     for found in (recalculated(content, same), shifts(content["document"], old, nought, 1)):
         assert [shift.again for shift in found] == [each["reported"] for each in old if "budget" in each]
