@@ -52,7 +52,7 @@ class StudyForm(AboutItems, RegisterForm):
     class Meta(RegisterForm.Meta):
         model = RepeatabilityStudy
         fields = [
-            *("subject", "performed_on", "range_low", "range_high", "readings", "deviation", "count"),
+            *("subject", "range_low", "range_high", "performed_on", "readings", "deviation", "count"),
             *("is_for_any_item", "notes", "is_withdrawn"),
         ]
         # Left untidied, as its tabs part the readings.

@@ -5,8 +5,11 @@ from dataclasses import replace
 from decimal import Decimal
 
 from calibration.procedures.procedure import Procedure, Quantity
+from lims.core.text import Text
 from lims.core.text.entries import Entry
 from lims.core.text.language import local
+
+_STATED = Text("{label}: {value}", "{label}：{value}")
 
 
 def telling_entries(procedure: Procedure, quantity: Quantity) -> list[Entry]:
@@ -40,4 +43,4 @@ def is_like(entries: Sequence[Entry], wanted: Mapping[str, str], item: Mapping[s
 
 def in_words(entries: Sequence[Entry], item: Mapping[str, str]) -> str:
     stated = (entry for entry in entries if entry.key in item)
-    return " · ".join(f"{local(entry.label)} {local(entry.show(item[entry.key]))}" for entry in stated)
+    return " · ".join(local(_STATED.format(label=e.label, value=e.show(item[e.key]))) for e in stated)

@@ -151,7 +151,7 @@ def test_the_manager_sees_the_runs_leaves_one_out_and_saves(lab, three):
     saved = save(notes="有气泡")
     assert (saved.listed, saved.facts["Like items"]) == (
         [three[1].run.number, three[0].run.number],
-        "Nominal volume 100 mL",
+        "Nominal volume: 100 mL",
     )
     assert save(notes="有气泡").errors == {"": ["These runs have been pooled already."]}
     assert re.search(f"Runs left out:? {three[2].run.number}", saved.follow("History").text)

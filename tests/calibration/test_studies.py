@@ -152,7 +152,7 @@ def test_a_new_study_must_say_which_items_it_holds_for_where_they_differ(form):
     assert list(page.submit({"item.nominal": "5 g"}).errors) == ["item.nominal"]
     assert list(page.submit({"item.nominal": "5"}, is_for_any_item="on").errors) == ["is_for_any_item"]
     listed = page.save({"item.kind": "burette", "item.nominal": "２５ ml"})
-    assert "Kind Burette · Nominal volume 25 mL" in listed.rows[-1][0]
+    assert "Kind: Burette · Nominal volume: 25 mL" in listed.rows[-1][0]
     assert "It holds for items of any kind" in page.save(is_for_any_item="on").text
 
 
