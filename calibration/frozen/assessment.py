@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from calibration.frozen.claims import deviations
 from calibration.frozen.content import Content, Result
 from calibration.metrology.rounding import as_decimal, to_digits
 from calibration.procedures import frozen_procedure
@@ -54,7 +55,8 @@ def assessment_context(content: Content) -> dict[str, Any]:
         for result in content["results"]
         if "budget" in result
     ]
-    departures = [each for each in content["findings"] if each["departure"] or each.get("omission")]
+    departed = deviations(content)
+    departures = departed.found
     of_the_room = [finding for finding in departures if finding["field"].startswith("environment.")]
     # Two quantities may share a model, as the results before and after an adjustment do.
     models: dict[tuple[str, Text | None], Quantity] = {}
@@ -65,6 +67,7 @@ def assessment_context(content: Content) -> dict[str, Any]:
         "unmet": sum(requirement.is_met is False for requirement in requirements),
         "unassessed": sum(requirement.is_met is None for requirement in requirements),
         "room_limits": list(procedure.room.demands()),
+        "stated_deviation": departed.stated,
         "room_departures": of_the_room,
         "method_departures": [finding for finding in departures if finding not in of_the_room],
         "models": list(models.values()),

@@ -135,7 +135,6 @@ class Channel:
         uncertainty = evaluation.of(document, point, point.reference, repeatability)
         expanded = uncertainty.rounded(document)
         exact = {"value": point.mean, "error": point.error}
-        clause = tolerances.in_clause(limits.CODE, limits.CLAUSES[self.key][0])
         return Result(
             point.reference,
             self.unit,
@@ -145,7 +144,7 @@ class Channel:
             "error",
             point.error,
             self.tolerance(document),
-            tolerances.STATED if document.item.stated_tolerance(self.key) else clause,
+            tolerances.STATED if document.item.stated_tolerance(self.key) else limits.TOLERANCE_SOURCE,
             findings,
         )
 
@@ -200,7 +199,7 @@ class Channel:
             {"value": to_digits(s, 2)},
             error=s,
             tolerance=limit,
-            tolerance_source=tolerances.in_clause(limits.CODE, limits.CLAUSES[self.key][1]),
+            tolerance_source=limits.TOLERANCE_SOURCE,
         )
 
     def observe_repeatability(self, document: Document, series: Series) -> Observation:

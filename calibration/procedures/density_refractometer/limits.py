@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from calibration.metrology.stated import Stated
 from calibration.procedures.findings import RoomLimits
+from lims.core.text import Text
 
 CODE = "JJF(豫) 207-2016"
-# The clauses that limit each quantity's error, and its repeatability.
-CLAUSES = {"density": ("4.1", "4.2"), "refractive_index": ("4.3", "4.4")}
+TOLERANCE_SOURCE = Text(f"{CODE}, clause 4", f"{CODE} 第 4 章")
 ROOM = RoomLimits(temperature=(10, 35), humidity=(None, 85), voltage=(198, 242), frequency=(49, 51))  # 5.1
 MATERIALS, READINGS, REPEATED_READINGS = 3, 3, 7  # 6.2 and 6.3
 COARSE = Decimal("0.0001")

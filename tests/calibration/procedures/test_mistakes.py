@@ -240,7 +240,7 @@ def test_a_glass_graduated_pipette_has_a_listed_tolerance_in_class_a_only():
         (thermometer(), [None]),
         (
             density_refractometer({"item.density_tolerance": "0.001"}),
-            ["stated for this item", *(f"JJF(豫) 207-2016, clause 4.{n}" for n in (2, 3, 4))],
+            ["stated for this item", "JJF(豫) 207-2016, clause 4"],
         ),
     ],
 )

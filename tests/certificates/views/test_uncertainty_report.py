@@ -15,6 +15,7 @@ from calibration.templatetags.uncertainty import formula
 from certificates.views.uncertainty_report import report_html
 from lims.core.printing.pdf import print_pdf
 from lims.core.text import Text
+from tests.support.benches import Benches
 from tests.support.checks import ask, fewer_trials, sample_drafts, work_on
 from tests.support.laboratory import MASS, NO_FONT_HAS
 from tests.support.pdfs import lacking, pages_of, squeezed
@@ -122,3 +123,16 @@ def test_a_third_of_the_tolerance_is_judged_unrounded_and_never_below_the_cmc(re
 def test_symbols_are_set_in_italics_but_not_words_units_or_markup():
     assert formula("ρ_{<B>} = 2 t") == '<i class="greek">ρ</i><sub>&lt;B&gt;</sub> = 2 <i>t</i>'
     assert formula("s is a bath's °C, <br>", "s C") == "<i>s</i> is a bath&#x27;s °C, &lt;br&gt;"
+
+
+def test_the_report_says_of_omissions_and_of_coverage_what_the_certificate_says(db):
+    lab = Benches()
+    run = lab.sample("pipette", {"readings.outflow_time.1.seconds.0": "", "deviation": "无"})
+    html = report_html(run, present_content(run))
+    assert "The outflow time was not measured." in html
+    assert ("No deviation from it" in html, "Stated deviation" in html) == (False, False)
+
+    run = lab.draft()
+    content = present_content(run)
+    assert squeezed("which covers about 95 %") in words(run, content)
+    assert squeezed("which covers about 95 %") not in words(run, content | {"wording": 1})
