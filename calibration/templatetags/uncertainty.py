@@ -4,7 +4,6 @@ from django import template
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
-from calibration.frozen.claims import is_about_95
 from calibration.frozen.content import Result
 from calibration.frozen.term_accounts import sections
 from calibration.monte_carlo.display import check_context
@@ -12,7 +11,6 @@ from calibration.monte_carlo.display import check_context
 register = template.Library()
 register.filter(check_context)
 register.filter(sections)
-register.filter(is_about_95)
 
 # A subscript, or a letter that stands alone: not the C of °C, nor the s of "water's".
 _PIECES = re.compile(r"(_\{[^{}]*\}|(?<![A-Za-z'’°])[A-Za-zα-ω](?![A-Za-z]))")

@@ -45,7 +45,6 @@ _OWN_SCATTER_USED = Text(
     "scatter. Check them.",
     "{point} 点读数的分散性明显大于重复性测量的结果，已按该点自身的分散性评定 U，请核对读数。",
 )
-_FROM_AFTER = Text("Repeatability, as measured after adjustment", "测量重复性（调整后测得）")
 _BEFORE = Text("{title}, before adjustment", "{title}（调整前）")
 _SYMBOLS = Text(
     "Δ{x} is the error; {x} the mean reading; {x}_{{s}} the certified value, and a its temperature "
@@ -113,10 +112,7 @@ class Channel:
             if own.is_far_above(max(stand_in.s, float(self.resolution(document) / 2))):
                 text = _OWN_SCATTER_USED.format(point=f"{plain(point.reference)} {self.unit}".strip())
                 return own.term(len(readings), self.unit), (Finding("scatter_above_study", text),)
-        term = stand_in.term(len(readings), self.unit)
-        if self.is_before and not first and document.follows(REPEATABILITY_BEFORE):
-            term = replace(term, label=_FROM_AFTER)
-        return term, ()
+        return stand_in.term(len(readings), self.unit), ()
 
     def result(self, document: Document, point: Comparison) -> Result:
         resolution = self.resolution(document)

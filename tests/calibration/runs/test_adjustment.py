@@ -66,6 +66,7 @@ def test_each_side_of_the_adjustment_has_its_own_repeatability_in_budgets_and_co
     # After it, six of 1.2493 and one of 1.2492.
     given = [type_a(content, quantity)["given"] for quantity in ("density_before_adjustment", "density")]
     assert given == ["s = 0.0000488, n = 3", "s = 0.0000378, n = 3"]
+    assert "stand in" not in printed(content, "record")
     for quantity, status in (("", "afterAdjustment"), ("_before_adjustment", "beforeAdjustment")):
         [point] = content_context(content)["points"][f"density_repeatability{quantity}"]
         conditions = {each.key: each for each in conditions_of(content, point["readings"], point["result"])}
@@ -75,8 +76,8 @@ def test_each_side_of_the_adjustment_has_its_own_repeatability_in_budgets_and_co
 def test_a_whole_sheet_sent_at_once_has_its_repeatability_after_the_adjustment(lab):
     content = lab.freeze(lab.sample("density_refractometer"))
     assert reported(content, "value", "density_repeatability") == ["0.000049"]
-    assert type_a(content, "density")["label"] == "Repeatability"
-    assert type_a(content, "density_before_adjustment")["label"].endswith("as measured after adjustment")
+    assert type_a(content, "density_before_adjustment")["given"] == "s = 0.0000488, n = 3"
+    assert "the seven readings after it stand in" in printed(content, "record")
 
 
 def test_so_has_one_that_is_sent_again_whole_over_the_first_readings(lab, as_found):

@@ -134,5 +134,5 @@ def test_the_report_says_of_omissions_and_of_coverage_what_the_certificate_says(
 
     run = lab.draft()
     content = present_content(run)
-    assert squeezed("which covers about 95 %") in words(run, content)
-    assert squeezed("which covers about 95 %") not in words(run, content | {"wording": 1})
+    assert squeezed("the coverage probability is about 95 %") in words(run, content)
+    assert squeezed("the coverage probability is about 95 %") not in words(run, content | {"wording": 1})
