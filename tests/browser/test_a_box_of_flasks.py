@@ -11,6 +11,7 @@ from tests.support.servers.processes import wait_for
 from tests.support.sheet_page import HUMIDITY, MASS_2, ROOM, WATER_1, SheetPage
 
 COUNT = 20
+REMARK = "附磨口塞一只"
 FLASK = {"kind": "volumetric_flask", "material": "borosilicate"}
 # JJF(津) 3039-2025, appendix A: K is 1.00285 mL/g at 20.0 °C, so 49.8580 g is 50.000 mL.
 WATER, FIRST_MASS, STEP = "20.0", 49.8580, 0.0020
@@ -35,6 +36,7 @@ def mistype_and_correct(sheet, mass):
     """A refusal takes away the news of the flask before, and the bad cell can be typed over."""
     success = sheet.page.locator("main > .notice.success")
     expect(success).to_have_count(1)
+    sheet["remarks"].fill(REMARK)
     sheet[MASS_2].fill("49..8")
     button(sheet.page, "Submit and next").press("Enter")
     expect(sheet[MASS_2]).to_be_focused()
@@ -72,6 +74,7 @@ def choose_all(page, action):
     page.get_by_label("Choose all that have no findings or changes").check()
     # The one whose entry was corrected is left out, to be chosen by itself.
     expect(page.locator("[name=together]:checked")).to_have_count(COUNT - 1)
+    expect(page.locator("tbody:has([name=singly])")).to_contain_text(f"Remarks {REMARK}")
     page.locator("[name=singly]").check()
 
 

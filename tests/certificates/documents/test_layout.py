@@ -114,10 +114,17 @@ def test_the_longest_names_and_notes_fit_an_amendment_of_each_procedure(lab, pro
         original = lab.issue(DRAFTS[procedure](lab, 3, rule="guard_band"))
     runs.lengthen_names(lab, letter)
     draft = start_amendment(lab.technician, original.run)
-    certificate = signed(lab, draft, runs.long_texts(letter) | {"amendment.reason": letter * 2000})
+    certificate = signed(lab, draft, runs.long_texts(draft, letter))
     layouts = [layout_of(kind, certificate) for kind in KINDS]
     assert [layout.faults()[:5] for layout in layouts] == [[], []]
     assert "说明" in layouts[0].pages[1].text()[:4]
+
+
+@exhaustive
+def test_a_budget_that_is_longer_than_a_page_is_printed_whole(lab):
+    (term,) = lab.bench["fine_balance"].certificates.first().terms
+    lab.edit_certificate("fine_balance", terms=[term | {"name": f"{CHINESE * 20}{n}"} for n in range(40)])
+    assert faults(signed(lab, runs.ware(lab, "pipette", 2)), ["record"]) == {}
 
 
 @exhaustive

@@ -8,8 +8,10 @@ from django.apps import apps
 
 from calibration.models import RepeatabilityStudy, Run
 from calibration.services import save_study
+from calibration.sheets.layout import Layout as SheetLayout
 from certificates.documents.pdfs import print_document
 from lims.site.demo.samples import rows
+from lims.standards.models import StandardCertificate
 from tests.support.documents.layouts import Layout
 from tests.support.laboratory import day
 
@@ -17,7 +19,7 @@ EXPLAINED = {"deviation": "已征得客户同意。", "slips_checked": "已核�
 # The widest letters of each script. No line can break between the Latin ones.
 CHINESE, LATIN = "鑫", "W"
 _NAMES = {
-    "laboratory.Laboratory": "name name_en address address_en postcode phone accreditation_number",
+    "laboratory.Laboratory": "name name_en address address_en postcode phone email accreditation_number",
     "customers.Customer": "name name_en address address_en",
     "instruments.Instrument": "name name_en model serial_number maker asset_number",
     "standards.Standard": "number name name_en",
@@ -37,13 +39,17 @@ def lengthen_names(lab, letter):
             model.objects.filter(pk=pk).update(
                 **{n: str(pk).rjust(most, letter) for n, most in limits.items()}
             )
+    for certificate in StandardCertificate.objects.all():
+        terms = [term | {"name": letter * 200} for term in certificate.terms]
+        StandardCertificate.objects.filter(pk=certificate.pk).update(terms=terms)
     for user in lab.users.values():
         user.refresh_from_db()
 
 
-def long_texts(letter):
-    lines = dict.fromkeys(("place", "appearance_note"), letter * 200)
-    return lines | dict.fromkeys(("deviation", "slips_checked", "remarks"), letter * 2000)
+def long_texts(draft, letter):
+    """Each of the sheet's fields for free text, filled to its limit."""
+    fields = SheetLayout.of(draft).details.values()
+    return {field.key: letter * field.max_length for field in fields if field.kind in {"line", "paragraph"}}
 
 
 def _only(quantity, count):
