@@ -242,6 +242,8 @@ class RecallDecision(models.Model):
     fact = models.ForeignKey(FrozenFact, models.PROTECT, null=True, related_name="decisions")
     # The hash of what the register then said in the fact's place. A further correction has another.
     corrected_to = models.CharField(max_length=64, blank=True, default="")
+    # On one that left no run of its fact undecided: that correction's `extent`, which spares counting again.
+    settles = models.CharField(max_length=64, blank=True, default="")
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")
     # What the manager saw. A run that is submitted again needs a new decision.
     submission = models.ForeignKey(Submission, models.PROTECT, null=True, related_name="recall_decisions")
@@ -254,6 +256,11 @@ class RecallDecision(models.Model):
 
     class Meta:
         ordering = ["id"]
+        # With an index on either column alone, SQLite may read all of a matter's decisions for each run.
+        indexes = [
+            models.Index(fields=["fact", "submission"], name="decisions_by_fact"),
+            models.Index(fields=["failed_check", "submission"], name="decisions_by_check"),
+        ]
 
     def __str__(self) -> str:
         return self.outcome

@@ -26,6 +26,7 @@ from certificates.tracing.in_house import as_certified, certified_points
 from certificates.tracing.recalculating import recalculated, ref_of
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
+from lims.core.locks import take_turn
 from lims.standards.models import Standard
 
 
@@ -106,6 +107,12 @@ def decide_correction(
     if (correction := correction_of(fact)).sha256 != seen:
         message = _("This was corrected again after you opened the list. Check it again.")
         raise ValidationError(message, code="stale")
-    chosen = chosen_among(affected_by_correction(actor, correction, calculate=False), runs)
-    matter = {"fact": fact, "corrected_to": seen}
-    return record_decisions(actor, chosen, outcome, reason, matter, corrected=title_of(correction))
+    # One at a time, so that the last decision knows of all the others.
+    take_turn(b"recalls")
+    extent, listed = correction.extent, affected_by_correction(actor, correction, calculate=False)
+    chosen, matter = chosen_among(listed, runs), {"fact": fact, "corrected_to": seen}
+    count = record_decisions(actor, chosen, outcome, reason, matter, corrected=title_of(correction))
+    decided = {each.run.pk for each in chosen}
+    if all(each.decision or each.run.pk in decided for each in listed if each.is_direct):
+        fact.decisions.filter(pk=fact.decisions.latest("pk").pk).update(settles=extent)
+    return count

@@ -56,6 +56,20 @@ class Correction:
     def sha256(self) -> str:
         return hash_of(sorted({hash_of(span.gist) for span in self.spans}))
 
+    @cached_property
+    def use_count(self) -> int:
+        return self.uses.count()
+
+    @property
+    def extent(self) -> str:
+        """A hash that changes with the correction, and with the signed runs that it touches."""
+        return hash_of([self.sha256, self.use_count, [f"{span.since} {span.until}" for span in self.spans]])
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether each of those runs is known to have its decision."""
+        return self.fact.decisions.order_by("-pk").values_list("settles", flat=True).first() == self.extent
+
     def span_on(self, day: date) -> Span | None:
         return next((span for span in self.spans if span.since <= day <= span.until), None)
 

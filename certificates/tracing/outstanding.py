@@ -133,14 +133,14 @@ def open_recalls(user: User, standard: Standard | None = None) -> list[OpenRecal
 def all_corrections(user: User, standard: Standard | None = None) -> list[OpenCorrection]:
     """The facts that no longer hold under some signed run, whether or not every run has its decision."""
     about = {"kind": FrozenFact.Kind.CERTIFICATE, "subject": standard.pk} if standard else {}
-    reach = _Reach(user)
-    return [
-        OpenCorrection(
-            each, reach.undecided(Q(pk__in=each.uses.values("run")), Q(fact=each.fact), each.sha256)
-        )
-        for each in corrections(FrozenFact.objects.filter(**about))
-        if each.uses.exists()
-    ]
+    reach, found = _Reach(user), []
+    for each in corrections(FrozenFact.objects.filter(**about)):
+        if each.use_count:
+            # Once it is settled, only new runs on an in-house standard can be undecided.
+            uses = each.uses.filter(run__in=list(reach.used_as)) if each.is_settled else each.uses
+            runs = reach.undecided(Q(pk__in=uses.values("run")), Q(fact=each.fact), each.sha256)
+            found.append(OpenCorrection(each, runs))
+    return found
 
 
 def open_corrections(user: User) -> list[OpenCorrection]:

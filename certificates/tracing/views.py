@@ -17,6 +17,7 @@ from certificates.tracing.corrected_runs import affected_by_correction, decide_c
 from certificates.tracing.correction_wording import address_of, changes_of, title_of
 from certificates.tracing.corrections import correction_of
 from certificates.tracing.exports import impact_table
+from certificates.tracing.facts import hash_of
 from certificates.tracing.forms import ImpactForm, InHouseForm, NewInHouseForm
 from certificates.tracing.impact import Affected, affected_by, decide_recall
 from certificates.tracing.in_house import differences_from, last_edition, source_of
@@ -89,7 +90,8 @@ def impact(request: Request, pk: int) -> HttpResponse:
         return render(request, "tracing/impact.html", context)
     doubt, error = form.assumed()
     about = (request.user, standard, doubt)
-    if acted := _act(request, context, partial(decide_recall, *about), partial(tell_of_recall, *about)):
+    steps = partial(decide_recall, *about), partial(tell_of_recall, *about)
+    if acted := _act(request, context, partial(affected_by, *about), *steps):
         return acted
     affected = affected_by(*about, error)
     if wants_export(request):
@@ -108,10 +110,11 @@ def impact(request: Request, pk: int) -> HttpResponse:
 def correction(request: Request, pk: int) -> HttpResponse:
     fact = get_object_or_404(FrozenFact, pk=pk)
     context: dict[str, Any] = {}
-    decide = partial(decide_correction, request.user, fact, request.POST.get("seen", ""))
-    if acted := _act(request, context, decide, partial(tell_of_correction, request.user, fact)):
-        return acted
     found = correction_of(fact)
+    listed = partial(affected_by_correction, request.user, found, calculate=False)
+    decide = partial(decide_correction, request.user, fact, request.POST.get("seen", ""))
+    if acted := _act(request, context, listed, decide, partial(tell_of_correction, request.user, fact)):
+        return acted
     affected = affected_by_correction(request.user, found)
     if wants_export(request):
         return send_export(request, f"correction-{pk}", [impact_table(affected)], subject=found.subject)
@@ -129,14 +132,27 @@ def _listing(request: Request, affected: list[Affected]) -> dict[str, Any]:
     return {
         "outcomes": RecallDecision.Outcome.choices,
         "page": Paginator(affected, PAGE_SIZE).get_page(request.GET.get("page")),
+        "whole": _hash_of(affected),
         "certificate_count": sum(bool(each.certificate) for each in affected),
         "customer_count": len({each.customer["id"] for each in affected}),
     }
 
 
+def _hash_of(affected: list[Affected]) -> str:
+    return hash_of(sorted(each.run.submission_id or 0 for each in affected))
+
+
+def _the_rest(affected: list[Affected], seen: str, *, is_telling: bool) -> list[int]:
+    """Of all the list's pages, the runs that still need this step. No earlier decision is overwritten."""
+    if _hash_of(affected) != seen:
+        raise ValidationError(_("This list has changed since you opened it. Check it again."))
+    return [each.run.pk for each in affected if bool(each.decision) == is_telling]
+
+
 def _act(
     request: Request,
     context: dict[str, Any],
+    listed: Callable[[], list[Affected]],
     decide: Callable[[list[int], str, str], int],
     tell: Callable[[list[int], str], Told],
 ) -> HttpResponse | None:
@@ -148,6 +164,8 @@ def _act(
     runs = [int(text) for text in request.POST.getlist("runs") if text.isdecimal() and len(text) < 13]
     message = request.POST.get("message", "")
     try:
+        if whole := request.POST.get("whole"):
+            runs = _the_rest(listed(), whole, is_telling="tell" in request.POST)
         if "tell" in request.POST:
             runs = _report(request, tell(runs, message))
         else:
@@ -157,7 +175,7 @@ def _act(
         messages.error(request, refusal.messages[0])
         context |= {"ticked": runs, "typed_message": message}
         return None
-    if runs:
+    if runs and not whole:
         # The next step is taken on these runs, so they and the message outlive the redirect.
         request.session[kept] = {"ticked": runs, "typed_message": message[: 2 * MAX_MESSAGE]}
     return redirect(request.get_full_path())

@@ -289,3 +289,33 @@ def test_an_upgrade_notes_the_same_facts_as_signing_does(lab):
     import_module("certificates.migrations.0009_facts_of_signed_runs").note_facts(apps, None)
     # Four standards, a study and three people, for each of two runs.
     assert (noted(), len(before)) == (before, 16)
+
+
+def test_the_undecided_runs_of_a_long_list_are_decided_at_once(lab, monkeypatch):
+    monkeypatch.setattr("certificates.tracing.views.PAGE_SIZE", 1)
+    recalled, *others = (lab.signed() for _run in range(3))
+    lab.edit(certificate_of(lab, "balance"), valid_until=day(9))
+    decide(lab, recalled, outcome="recalibrate")
+    page = visit(lab, lab.manager, the_correction(lab).fact.get_absolute_url())
+    sent = {name: page.main.xpath(f".//input[@name='{name}']/@value") for name in ("seen", "whole")}
+    sent |= {"outcome": "stands", "reason": "仅日期"}
+    assert "list has changed" in page.client.post(page.path, sent | {"whole": "old"}).text
+    page.client.post(page.path, sent)
+    assert undecided_runs(lab.manager) == set()
+    assert [bool(each.recall) for each in (recalled, *others)] == [True, False, False]
+
+
+def test_a_settled_correction_opens_again_for_any_run_that_it_has_not_seen(lab):
+    first, certificate = lab.signed(), certificate_of(lab, "balance")
+    lab.edit(certificate, corrections=HEAVY)
+    decide(lab, first)
+    assert the_correction(lab).is_settled
+    lab.edit(certificate, corrections=[])
+    second = lab.signed()
+    lab.edit(certificate, corrections=HEAVY)
+    assert undecided_runs(lab.manager) == {second.run_id}
+    decide(lab, second)
+    lab.edit(certificate, is_void=True)
+    decide(lab, first, outcome="recalibrate")
+    lab.edit(certificate, is_void=False)
+    assert undecided_runs(lab.manager) == {first.run_id}
