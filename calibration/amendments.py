@@ -8,6 +8,7 @@ from calibration.authorisations import require_authorisation
 from calibration.models import Run, State
 from calibration.sheets.drafts import locked
 from calibration.sheets.wishes import taken_wishes
+from calibration.upgrades.rules import recounted_next_date
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
 
@@ -25,6 +26,9 @@ def start_amendment(actor: User, run: Run) -> Run:
     if run.state not in AMENDABLE:
         raise ValidationError(_("Only a certificate that was issued can be amended."), code="wrong_state")
     entries = {key: text for key, text in (run.entries | _UNCHANGED).items() if text}
+    wishes = taken_wishes(run)
+    if next_due := recounted_next_date(run):
+        entries["next_due"] = wishes["next_due"] = next_due
     amendment = Run.objects.create(
         amends=run,
         order_item=run.order_item,
@@ -32,7 +36,7 @@ def start_amendment(actor: User, run: Run) -> Run:
         procedure=run.procedure,
         entries=entries,
         captured=run.captured,
-        wishes=taken_wishes(run),
+        wishes=wishes,
         calibrated_on=run.calibrated_on,
         started_by=actor,
     )

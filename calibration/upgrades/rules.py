@@ -15,6 +15,7 @@ from calibration.models.upgrades import Moved
 from calibration.procedures import procedures
 from calibration.procedures.document import DocumentError
 from calibration.procedures.evaluation import evaluate
+from calibration.sheets.calibrators import first_run
 from lims.audit.models import AuditEntry
 from lims.core.text import NOTHING, Text
 from lims.instruments.models import Instrument
@@ -93,21 +94,25 @@ def _months_counted(opened_on: date, printed: date) -> int | None:
     return months if months > 0 and opened_on + relativedelta(months=months) == end else None
 
 
-def _of_next_date(run: Run, content: Content) -> Iterator[Change]:
-    """Only a date that the sheet proposed: one that a person typed is theirs, however they counted."""
-    if not (printed := content["details"]["next_due"]):
-        return
-    while run.amends:
-        run = run.amends
-    if not (months := _months_counted(timezone.localdate(run.created_at), date.fromisoformat(printed))):
-        return
-    right = str(
-        Instrument(interval_months=months).due_after(date.fromisoformat(content["details"]["calibrated_on"]))
+def recounted_next_date(run: Run) -> str | None:
+    """The right next date, where release 0.1.0 proposed a wrong one. One that a person typed is theirs."""
+    content, first = run.frozen.content, first_run(run)
+    if content["format"] > 1 or not (printed := content["details"]["next_due"]):
+        return None
+    if not (months := _months_counted(timezone.localdate(first.created_at), date.fromisoformat(printed))):
+        return None
+    day = date.fromisoformat(content["details"]["calibrated_on"])
+    if (right := str(Instrument(interval_months=months).due_after(day))) == printed:
+        return None
+    started = (
+        AuditEntry.objects.about(first).filter(action="created").values_list("changes", flat=True).first()
     )
-    if right == printed:
-        return
-    started = AuditEntry.objects.about(run).filter(action="created").values_list("changes", flat=True).first()
-    if started and started.get("next_due") == ["", printed]:
+    return right if started and started.get("next_due") == ["", printed] else None
+
+
+def _of_next_date(run: Run, content: Content) -> Iterator[Change]:
+    if right := recounted_next_date(run):
+        printed = content["details"]["next_due"]
         yield Moved.NEXT_DATE, difference(_NEXT_DATE, Text(printed, printed), Text(right, right))
 
 

@@ -11,6 +11,7 @@ from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 from django.utils import timezone
 
+from calibration.amendments import start_amendment
 from calibration.models import RuleChange, RuleCheck, Run, Submission
 from calibration.procedures.evaluation import evaluate
 from calibration.upgrades import services
@@ -103,6 +104,8 @@ def test_a_next_date_is_listed_where_the_sheet_counted_it_wrongly(
     run.created_at = timezone.make_aware(datetime.fromisoformat(f"{opened} 07:00"))
     tamper(AuditEntry.objects.about(run).filter(action="created"), changes={"next_due": ["", proposed]})
     assert changes(run) == ([("next_date", "Next calibration", printed, right)] if right else [])
+    tamper(Run.objects, created_at=run.created_at, entries=run.entries | {"next_due": printed})
+    assert start_amendment(lab.technician, run).entries["next_due"] == (right or printed)
 
 
 @patch.object(services, "PORTION", 2)
