@@ -64,6 +64,14 @@ class Affected:
         """The largest move against U. What cannot be worked out counts as the largest."""
         return max((_UNKNOWN if s.over_u is None else s.over_u for s in self.shifts), default=_UNKNOWN)
 
+    @property
+    def u_growth(self) -> Decimal:
+        """How many times larger U would be, at most."""
+        changed = (s for s in self.shifts if s.new_u)
+        return max(
+            (Decimal(s.new_u or 0) / Decimal(s.result["reported"]["U"]) for s in changed), default=Decimal(1)
+        )
+
     def error_passed_to(self, standard: Standard) -> Decimal | None:
         """How much too high an in-house standard reads, at worst, once corrected by this run's results."""
         moves = [shift for shift in self.shifts if shift.result["unit"] == standard.unit]
@@ -114,7 +122,7 @@ def affected_by(user: User, standard: Standard, doubt: Doubt, error: Decimal | N
 
 
 def worst_first(listed: list[Affected]) -> list[Affected]:
-    return sorted(listed, key=lambda each: (not each.is_cleared, each.severity), reverse=True)
+    return sorted(listed, key=lambda each: (not each.is_cleared, each.severity, each.u_growth), reverse=True)
 
 
 def with_decisions(user: User, found: dict[int, Affected], made: QuerySet[RecallDecision]) -> list[Affected]:

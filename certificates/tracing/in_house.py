@@ -1,6 +1,7 @@
 """An in-house standard's figures, held against the laboratory's own certificate that they come from."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -151,17 +152,15 @@ def figure_objections(typed: CertificateCopy, standard: Standard, source: Certif
         "At %(at)s, the correction is %(typed)s here, but %(certified)s on certificate %(number)s."
     )
     uncertainty = _("At %(at)s, no term has the uncertainty on certificate %(number)s: %(certified)s.")
-    number = {"number": source.number}
+    number, by_term = {"number": source.number}, defaultdict(list)
+    for point in _wrong_uncertainties(typed, points):
+        by_term[in_words([point.term], standard.unit)].append(shown(point.at))
     return [
         *(
             correction % (number | {"at": shown(at), "typed": shown(used), "certified": shown(right)})
             for at, used, right in _wrong_corrections(typed, points)
         ),
-        *(
-            uncertainty
-            % (number | {"at": shown(point.at), "certified": in_words([point.term], standard.unit)})
-            for point in _wrong_uncertainties(typed, points)
-        ),
+        *(uncertainty % (number | {"at": ", ".join(at), "certified": term}) for term, at in by_term.items()),
     ]
 
 

@@ -52,7 +52,7 @@ def in_house(request: Request, pk: int) -> HttpResponse:
             and (found := differences_from(used_as, own_certificate(request.user, number)))
         ):
             form.offer_to_fill()
-            raise ValidationError(found)
+            raise ValidationError({"fill": found})
         if fill:
             # Should this be refused, the tick must not go on unseen with another number.
             form.offer_to_fill()

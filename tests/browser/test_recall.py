@@ -12,7 +12,7 @@ def test_a_failed_balance_leads_to_exactly_the_certificates_that_depended_on_it(
     page.get_by_label("Error found").fill("30 mg")
     button(page, "Save").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Out of service")
-    link(page, "Affected runs").click()
+    link(page.locator("#checks"), "Affected runs").click()
 
     # T-30 was weighed on it before its last good check. T-05 rests on a thermometer certified with T-10.
     rows = page.locator("#affected tbody tr")

@@ -31,10 +31,10 @@ def test_what_counts_as_a_difference(lab):
         (CERTIFIED[:2], [{"name": "校准", "form": "standard", "value": "0.04"}], 0),
         # Used uncorrected, under a limit that its errors keep to.
         ([], [error_limit("示值误差", "0.2")], 0),
-        ([], [error_limit("示值误差", "0.1")], 4),
+        ([], [error_limit("示值误差", "0.1")], 3),
         ([], [U], 3),
-        (CERTIFIED, [U | {"value": "0.008"}], 3),
-        (CERTIFIED, [U | {"value": "0.8"}], 3),
+        (CERTIFIED, [U | {"value": "0.008"}], 1),
+        (CERTIFIED, [U | {"value": "0.8"}], 1),
         # The straight line from 0 °C to 40 °C misses the point between.
         (CERTIFIED[::2], [U], 1),
         (CERTIFIED + corrections(("50", "0.16")), [U], 1),
