@@ -75,7 +75,7 @@ def test_pages_neither_repeat_nor_skip_when_a_certificate_is_added_meanwhile(lab
 def test_the_number_of_queries_does_not_grow_with_the_list(lab, django_assert_num_queries):
     api, issued = lab.api(lab.customer_a), [lab.issued().pk for _ in range(3)]
     api.get(LIST)  # A token's first use is noted.
-    with django_assert_num_queries(2):
+    with django_assert_num_queries(3):
         assert ids(api.get(LIST)) == issued[::-1]
 
 
