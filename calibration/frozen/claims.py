@@ -11,6 +11,7 @@ from lims.core.text.nothing import says_nothing
 
 # With fewer degrees of freedom, k = 2 covers too little for that to be said.
 ABOUT_95_FROM_DOF = 10
+_AT_POINTS = Text("{title} at {points}", "{title} {points}")
 _SOURCE = Text("Source of the tolerance: {source}.", "允差来源：{source}。")
 _SOURCE_FOR = Text("Source of the tolerance ({points}): {source}.", "允差来源（{points}）：{source}。")
 
@@ -48,22 +49,18 @@ def is_about_95(content: Content, result: Result) -> bool:
 
 @dataclass(frozen=True)
 class CoverageClaims:
-    """Whether any point has a k that came from a probability, any covers about 95 %, and any has no claim."""
+    """Whether any point's k came from a probability, those that cover about 95 %, and whether any is left."""
 
     derived: bool
-    about_95: bool
+    about_95: list[Result]
     unclaimed: bool
-
-    @property
-    def is_point_by_point(self) -> bool:
-        """One sentence cannot say it for all points, so the tables mark those that cover about 95 %."""
-        return self.about_95 and (self.derived or self.unclaimed)
 
 
 def coverage_claims(content: Content) -> CoverageClaims:
     budgeted = [result for result in content["results"] if "k" in result["reported"]]
-    fixed = [is_about_95(content, result) for result in budgeted if "p" not in result["reported"]]
-    return CoverageClaims(derived=len(fixed) < len(budgeted), about_95=any(fixed), unclaimed=not all(fixed))
+    fixed = [result for result in budgeted if "p" not in result["reported"]]
+    about_95 = [result for result in fixed if is_about_95(content, result)]
+    return CoverageClaims(len(fixed) < len(budgeted), about_95, len(about_95) < len(fixed))
 
 
 def tolerance_source(result: Result) -> Text | None:
@@ -73,17 +70,28 @@ def tolerance_source(result: Result) -> Text | None:
     return Text(result["tolerance_source"].rstrip("."), result["tolerance_source_zh"].rstrip("。"))
 
 
-def _names(content: Content, some: list[Result]) -> Text:
+def _point_name(result: Result, row: int, alike: list[Result]) -> Text:
+    point = f"{result['nominal']} {result['unit']}".strip().replace("-", "−")
+    if sum(each["nominal"] == result["nominal"] for each in alike) > 1:
+        return Text(f"{point} (row {row})", f"{point}（第 {row} 行）")
+    return Text(point, point)
+
+
+def _joined(texts: list[Text], by: Text) -> Text:
+    return Text(by.en.join(text.en for text in texts), by.zh.join(text.zh for text in texts))
+
+
+def names_of(content: Content, some: list[Result]) -> Text:
     """Some of a run's results: by their quantity, and by point where they are not all of it."""
-    names = []
+    names, chosen = [], set(map(id, some))
     for quantity in frozen_procedure(content).quantities:
-        points = [f"{r['nominal']} {r['unit']}".strip() for r in some if r["quantity"] == quantity.key]
-        title, listed = quantity.title, ", ".join(points).replace("-", "−")
-        if len(points) == sum(result["quantity"] == quantity.key for result in content["results"]):
-            names += [title] if points else []
+        alike = [result for result in content["results"] if result["quantity"] == quantity.key]
+        points = [_point_name(each, row, alike) for row, each in enumerate(alike, 1) if id(each) in chosen]
+        if points and len(points) == len(alike):
+            names.append(quantity.title)
         elif points:
-            names.append(Text(f"{title.en} at {listed}", f"{title.zh} {listed}"))
-    return Text("; ".join(name.en for name in names), "、".join(name.zh for name in names))
+            names.append(_AT_POINTS.format(title=quantity.title, points=_joined(points, Text(", ", "、"))))
+    return _joined(names, Text("; ", "；"))
 
 
 def tolerance_sources(content: Content) -> list[Text]:
@@ -95,5 +103,5 @@ def tolerance_sources(content: Content) -> list[Text]:
     if len(judged) == 1:
         return [_SOURCE.format(source=source) for source in judged]
     return [
-        _SOURCE_FOR.format(source=source, points=_names(content, some)) for source, some in judged.items()
+        _SOURCE_FOR.format(source=source, points=names_of(content, some)) for source, some in judged.items()
     ]

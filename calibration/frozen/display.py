@@ -5,11 +5,8 @@ from itertools import chain
 from typing import Any, TypedDict
 
 from calibration.frozen.claims import (
-    CoverageClaims,
     Deviations,
-    coverage_claims,
     deviations,
-    is_about_95,
     is_at_a_point,
     tolerance_sources,
 )
@@ -43,7 +40,6 @@ class Point(TypedDict):
     readings: dict[str, Any]
     result: Result
     captured: set[str]
-    is_about_95: bool
 
 
 class UsedStandard(StandardCopy):
@@ -78,7 +74,6 @@ class ContentContext(TypedDict):
     departures: list[Finding]
     deviations: Deviations
     tolerance_sources: list[Text]
-    coverage: CoverageClaims
     entered_on: list[str]
     has_probability: bool
     has_floor: bool
@@ -110,15 +105,7 @@ def _points(content: Content) -> dict[str, Points]:
     for quantity in frozen_procedure(content).quantities:
         results = [result for result in content["results"] if result["quantity"] == quantity.key]
         pairs = zip(points_read(content["document"], quantity.key), results, strict=True)
-        listed: list[Point] = [
-            {
-                "readings": read,
-                "result": result,
-                "captured": set(),
-                "is_about_95": is_about_95(content, result),
-            }
-            for read, result in pairs
-        ]
+        listed: list[Point] = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
         for each in content["captured"]:
             if each["quantity"] == quantity.key:
                 listed[each["point"]]["captured"].add(each["cell"])
@@ -152,7 +139,6 @@ def content_context(content: Content) -> ContentContext:
         "departures": [finding for finding in content["findings"] if finding["departure"]],
         "deviations": deviations(content),
         "tolerance_sources": tolerance_sources(content),
-        "coverage": coverage_claims(content),
         "entered_on": entered_apart(content),
         "has_probability": any("p" in result["reported"] for result in content["results"]),
         "has_floor": any(map(is_floored, content["results"])),

@@ -1,8 +1,9 @@
 """What every certificate declares. The PDF and the DCC both take their sentences from here."""
 
 from dataclasses import dataclass, replace
+from html import escape
 
-from calibration.frozen.claims import CoverageClaims, coverage_claims, tolerance_sources
+from calibration.frozen.claims import coverage_claims, names_of, tolerance_sources
 from calibration.frozen.content import Amends, Content
 from calibration.metrology.decision import RULES
 from lims.core.text import Text
@@ -43,19 +44,16 @@ _ALL_ABOUT_95 = Text(
     "With {k} = 2, the coverage probability is about 95 %.", "取 {k} = 2，对应的包含概率约为 95 %。"
 )
 _SOME_ABOUT_95 = Text(
-    "Where {marked}, {k} is fixed at 2 and the coverage probability is about 95 %.",
-    "{marked}的点取 {k} = 2，对应的包含概率约为 95 %。",
+    "For these results, {k} is 2 and the coverage probability is about 95 %: {points}.",
+    "下列结果取 {k} = 2，对应的包含概率约为 95 %：{points}。",
 )
 _DERIVED = Text(
     "Where effective degrees of freedom are given, {k} is Student's {t} at them, for the stated probability.",
     "给出有效自由度的点，{k} 按所列包含概率和有效自由度由 {t} 分布确定。",
 )
 _UNCLAIMED = Text(
-    "Where {blank}, {k} is fixed and no probability is claimed.",
-    "{blank}的点，{k} 为约定值，不声明包含概率。",
+    "For the rest, {k} is fixed and no probability is claimed.", "其余结果的 {k} 为约定值，不声明包含概率。"
 )
-_MARKED = Text("<i>p</i> is marked “≈”", "<i>p</i> 标有“≈”")
-_NO_P = Text("no <i>p</i> is given", "未给出 <i>p</i> ")
 _REFERS = Text("The calibration was made with reference to this document.", "本次校准参照该技术文件进行。")
 _RULE = Text(
     "At the customer's request, by the ILAC G8 rule “{rule}”: a point conforms where "
@@ -78,9 +76,6 @@ class Medium:
     if_fixed: Text
     # Whether the next date has a statement to itself. Otherwise, it is part of that on the interval.
     sets_date_apart: bool
-    # How a reader tells the points of about 95 %, and those for which no probability is claimed.
-    about_95: Text = _MARKED
-    unclaimed: Text = _NO_P
 
 
 PDF = Medium(
@@ -107,10 +102,6 @@ DCC = Medium(
         "；包含概率为 NaN 时，k 为约定值，不声明包含概率",
     ),
     sets_date_apart=True,
-    about_95=Text(
-        "the probability is 0.95 and no degrees of freedom are given", "包含概率为 0.95 而未给出有效自由度"
-    ),
-    unclaimed=Text("the probability is NaN", "包含概率为 NaN "),
 )
 
 
@@ -118,7 +109,7 @@ DCC = Medium(
 class Declarations:
     """One certificate's sentences. For the PDF, those on uncertainty, coverage and the rule hold markup.
 
-    `coverage` is all that is said of the coverage probability. In the first wording, it is `probability`.
+    `coverage` is all that is said of the coverage probability. `probability` is the part on Student's t.
     """
 
     traceability: Text
@@ -149,18 +140,24 @@ def _interval(*, with_next_date: bool) -> Text:
     return Text("{agreed}; {interval}", "{agreed}；{interval}").format(**both)
 
 
-def _coverage(claims: CoverageClaims, medium: Medium, symbols: dict[str, str]) -> Text | None:
-    if claims.about_95 and not claims.is_point_by_point:
+def _probability(medium: Medium, symbols: dict[str, str]) -> Text:
+    return _PROBABILITY.format(p=medium.probability, if_fixed=medium.if_fixed, **symbols)
+
+
+def _coverage(content: Content, medium: Medium, symbols: dict[str, str]) -> Text | None:
+    claims = coverage_claims(content)
+    if not claims.about_95:
+        # A page that gives no probability need not say so, but the XML file must explain its NaN.
+        return _probability(medium, symbols) if claims.derived or medium.if_fixed.en else None
+    if not claims.derived and not claims.unclaimed:
         return _ALL_ABOUT_95.format(**symbols)
-    # A page that gives no probability need not say so, but the XML file must explain its NaN.
-    explains_none = claims.unclaimed and (claims.derived or claims.about_95 or bool(medium.if_fixed.en))
-    sentences = (
-        (claims.derived, _DERIVED.format(**symbols)),
-        (claims.about_95, _SOME_ABOUT_95.format(marked=medium.about_95, **symbols)),
-        (explains_none, _UNCLAIMED.format(blank=medium.unclaimed, **symbols)),
-    )
-    said = [sentence for is_said, sentence in sentences if is_said]
-    return Text(" ".join(each.en for each in said), "".join(each.zh for each in said)) if said else None
+    points = names_of(content, claims.about_95)
+    if medium is PDF:
+        points = Text(escape(points.en), escape(points.zh))
+    said = [_DERIVED.format(**symbols)] if claims.derived else []
+    said.append(_SOME_ABOUT_95.format(points=points, **symbols))
+    said += [_UNCLAIMED.format(**symbols)] if claims.unclaimed else []
+    return Text(" ".join(each.en for each in said), "".join(each.zh for each in said))
 
 
 def declarations(content: Content, medium: Medium) -> Declarations:
@@ -172,15 +169,11 @@ def declarations(content: Content, medium: Medium) -> Declarations:
         general=(_ONLY_THIS_ITEM, _NO_PARTIAL_COPY, interval, _APPROVED.format(original=medium.original)),
         no_deviation=Text("None.", "无。"),
         uncertainty=_EXPANDED.format(**symbols),
-        probability=_PROBABILITY.format(p=medium.probability, if_fixed=medium.if_fixed, **symbols),
+        probability=_probability(medium, symbols),
+        coverage=_coverage(content, medium, symbols),
         reference=_REFERS if content["procedure"]["basis"] == "refers" else None,
         tolerances=tuple(tolerance_sources(content)),
     )
-    claims = coverage_claims(content)
-    if content["wording"] > 1:
-        declared = replace(declared, coverage=_coverage(claims, medium, symbols))
-    elif claims.derived or medium.if_fixed.en:
-        declared = replace(declared, coverage=declared.probability)
     if asked := content["document"].get("conformity"):
         band = f" − {symbols['U']}" if asked["rule"] == "guard_band" else ""
         declared = replace(

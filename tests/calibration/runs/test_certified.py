@@ -123,10 +123,10 @@ def test_there_is_no_verdict_unless_one_was_asked_for(thermometer):
 
 
 def test_a_verdict_is_printed_with_its_rule_and_tolerance(burette):
-    lines = ["5 5.0054 -0.0054 0.0087 — ±0.0797 符合", "25 25.066 -0.066 0.014 — ±0.0797 不符合"]
+    lines = ["5 5.0054 -0.0054 0.0087 ±0.0797 符合", "25 25.066 -0.066 0.014 ±0.0797 不符合"]
     assert lacking(text_of(burette.certificate), *lines, "ILAC G8", "保护带为 U", "48.2 s") == []
     # Only at 10 mL do the two fills agree, and so leave more than ten degrees of freedom.
-    assert text_of(burette.certificate).count("≈0.95") == 1
+    assert lacking(text_of(burette.certificate), "包含概率约为 95 %：容量 10 mL。其余") == []
     assert "25.066 −0.066 0.014 Does not conform" in burette.page.cells
     last = burette.api["results"][4]
     assert last["reported"] == {"value": "25.066", "error": "-0.066", "U": "0.014", "k": "2"}
@@ -140,7 +140,7 @@ def test_a_verdict_is_printed_with_its_rule_and_tolerance(burette):
 )
 def test_conformity_is_decided_on_unrounded_figures(lab, rule, tolerance, verdict):
     text = wording(lab, lab.sample("burette", {"conformity.rule": rule}, tolerance=tolerance))
-    assert lacking(text, f"25.066 -0.066 0.014 — ±{tolerance} {verdict}") == []
+    assert lacking(text, f"25.066 -0.066 0.014 ±{tolerance} {verdict}") == []
     assert ("简单接受" in text) == (rule == "simple")
 
 

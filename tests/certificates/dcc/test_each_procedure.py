@@ -179,8 +179,6 @@ def test_each_verdict_and_tolerance_is_the_pdfs(issued):
             (judged,) = find(point, "./quantity[@refType='basic_measurementError']//metaData")
             (verdict,), (lower, upper) = texts(judged, "./conformity"), texts(judged, ".//si:value")
             assert lower == f"-{upper}"
-            # The burette's points differ in their coverage, so each row has its own.
-            row += {"0.95": " ≈ 0.95", "NaN": " —"}[figures(point)["p"]] if name == "burette" else ""
             assert lacking(text_of(issued[name].pdf), f"{row} ±{upper} {words[verdict]}") == []
             seen |= {verdict, *texts(judged, "./convention")}
     assert seen == {"pass", "fail", "simple", "guard_band"}

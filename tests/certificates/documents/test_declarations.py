@@ -178,16 +178,24 @@ def test_about_95_is_said_only_where_k_is_2_and_there_are_ten_degrees_of_freedom
 def test_points_of_one_certificate_each_have_their_own_claim(lab):
     said = with_coverage(lab.signed(), ("2", 3), ("2", 12), ("2.00", 60, "0.95"), ("2", 9))
     table = [
-        "100.33 -0.33 0.22 —",
+        "100.33 -0.33 0.22 容量实际值",
         "0 -0.10 0.08 2 ≈ 0.95 —",
         "20 -0.16 0.08 2.00 0.95 60",
         "40 0.16 0.08 2 — —",
     ]
-    sentences = ["由 t 分布确定", ABOUT_95, "不声明包含概率"]
+    sentences = ["由 t 分布确定", f"{ABOUT_95}：温度计 0 °C。", "不声明包含概率"]
     assert lacking(said.certificate, *table, *sentences) == []
     assert lacking(squeezed(said.stated("uncertainty")[0]), *sentences) == []
     assert said.probabilities() == ["NaN", "0.95", "0.95", "NaN"]
     assert schema_errors(said.dcc) == []
+
+
+def test_a_point_that_was_measured_twice_is_told_by_its_row(lab):
+    certificate = lab.signed()
+    content = json.loads(certificate.submission.text)
+    content["results"][2] |= {"nominal": "0", "dof": 3}
+    named = f"{ABOUT_95}：容量；温度计 0 °C（第 1 行）、40 °C。"
+    assert lacking(Said(certificate, content).certificate, named) == []
 
 
 def test_the_record_says_when_readings_were_entered_only_if_that_was_another_day(lab):
