@@ -12,7 +12,7 @@ from django.db import connection, models, transaction
 
 from benchmarks.seed import Seed
 from calibration.models import Run, StandardUse, Step, Submission
-from certificates.models import Certificate, LastCalibration
+from certificates.models import Certificate, FactUse, LastCalibration
 from lims.audit.models import AuditEntry, ChainLink
 from lims.customers.models import Customer
 from lims.instruments.models import Instrument
@@ -34,7 +34,7 @@ _MAKERS = (
 )
 _TABLES: tuple[type[models.Model], ...] = (
     *(Customer, Instrument, Order, OrderItem, CalibrationRequest, CalibrationRequest.instruments.through),
-    *(Run, Run.technicians.through, Submission, Step, StandardUse, Certificate, LastCalibration),
+    *(Run, Run.technicians.through, Submission, Step, StandardUse, FactUse, Certificate, LastCalibration),
     *(AuditEntry, ChainLink),
 )
 
@@ -193,6 +193,8 @@ def _copy_runs() -> None:
     _copy(Submission, "runs", "t.id = p.submission", id="p.id", **own)
     _copy(Step, "runs", "t.run_id = p.model", **own)
     _copy(StandardUse, "runs", "t.submission_id = p.submission", **own)
+    # A copy keeps its model's day here, as the seed's certificates and authorisations cover no other year.
+    _copy(FactUse, "runs", "t.run_id = p.model", **own)
     _copy(
         *(Certificate, "runs", "t.id = p.certificate"),
         id="p.id",

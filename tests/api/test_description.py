@@ -38,6 +38,7 @@ THINGS = {
     "standards": "standard",
     "standard-certificates": "scanned",
     "intermediate-checks": "intermediate",
+    "corrections": "fact",
     "requests": "asked",
     "orders": "order",
     "order-items": "item",
