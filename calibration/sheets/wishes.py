@@ -28,7 +28,7 @@ _OF_ORDER = Text("{label} (order {number})", "{label}（委托单 {number}）")
 
 
 class Wishes(TypedDict):
-    """`item` is the id of the order's item that they are about."""
+    """What an order asks of one of its items, whose id is `item`."""
 
     item: int | None
     received_on: str
