@@ -79,9 +79,11 @@ def named(thing: Any) -> str:
 
 
 @register.filter
-def addressed(copy: Mapping[str, str]) -> str:
-    """A frozen address, which may have an English form too."""
-    return language.local(Text(copy["address_en"] or copy["address"], copy["address"]))
+def in_both(copy: Mapping[str, str], key: str) -> str:
+    """A frozen name or address. A reader of English gets the Chinese too, as the documents print both."""
+    chinese = copy[key]
+    shown = language.local(Text(copy[f"{key}_en"] or chinese, chinese))
+    return chinese if shown == chinese else format_html('{} <small lang="zh-Hans">{}</small>', shown, chinese)
 
 
 @register.filter

@@ -234,5 +234,9 @@ def test_the_records_page_has_the_english_names_for_a_reader_of_english(lab):
     lab.edit(lab.customers[0], name_en="Acme Chemicals", address_en="8 Example Road")
     run = lab.submitted()
     cells = visit(lab, lab.reviewer, run.get_absolute_url()).texts(".//table[@class='paper form']//td")
-    assert cells[:3] == ["Acme Chemicals", "8 Example Road", "Pyknometer with thermometer"]
-    assert "演示客户甲化工有限公司" in Said(lab.sign(lab.draft())).record
+    assert cells[:3] == [
+        "Acme Chemicals 演示客户甲化工有限公司",
+        "8 Example Road 示例市示例路 8 号",
+        "Pyknometer with thermometer 附温比重瓶",
+    ]
+    assert lacking(Said(lab.signed()).record, "演示客户甲化工有限公司", "Acme") == ["Acme"]
