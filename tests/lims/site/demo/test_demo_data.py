@@ -67,7 +67,7 @@ def test_each_procedure_has_an_issued_certificate_and_only_the_thermometers_is_n
 
 
 def test_a_run_waits_for_each_role_and_opens_without_objection(client):
-    for name, count in (("technician", 7), ("reviewer", 4), ("signatory", 4)):
+    for name, count in (("technician", 9), ("reviewer", 4), ("signatory", 4)):
         user = User.objects.get(username=name)
         (queue,) = queues_for(user)
         client.force_login(user)
