@@ -17,6 +17,7 @@ urlpatterns = [
     path("instruments/<int:instrument_id>/runs/start/", runs.start, name="start_run"),
     path("runs/review/", batches.review, name="review_batch"),
     path("runs/stopped/", stopped.stopped, name="stopped_runs"),
+    path("runs/stopped/mine/", stopped.mine, name="my_stopped_runs"),
     path("items/<int:pk>/", orders.item, name="order_item"),
     path("orders/<int:pk>/next/", orders.start_next, name="start_next"),
     path("runs/<int:pk>/", runs.run, name="run"),

@@ -15,6 +15,8 @@ from lims.accounts.models import Role, User
 from lims.core.text import NOTHING, Text
 
 WAITING = (State.SUBMITTED, State.REVIEWED)
+# What `corrections_since` reads of a run, for a list to fetch with it.
+COMPARED = ("submission", "instrument__customer", "order_item__order")
 # Keys with no name are listed only where nothing else has changed, and a few say enough.
 MOST_RAW = 5
 _REVIEWER = Text("Reviewer", "核验员")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from calibration.frozen.claims import is_at_a_point
-from calibration.frozen.content import Content, Difference, StandardCopy, difference
+from calibration.frozen.content import Content, Difference, difference
 from calibration.procedures import frozen_procedure
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS
 from lims.core.text import NOTHING, Text
@@ -92,8 +92,8 @@ def entered(content: Content) -> Iterator[tuple[str, Statement]]:
             yield stated(entry.key, entry, holder.get(name))
 
 
-def _standards(content: Content) -> Text:
-    def line(used: StandardCopy) -> str:
+def _standards(content: Content) -> Iterator[tuple[str, Statement]]:
+    for used in content["standards"]:
         certificate = used["certificate"]
         traced = (
             certificate["accuracy"],
@@ -101,9 +101,8 @@ def _standards(content: Content) -> Text:
             certificate["number"],
             certificate["valid_until"],
         )
-        return " ".join(filter(None, (used["name"], used["number"], used["range"], *traced)))
-
-    return _as_is("\n".join(dict.fromkeys(map(line, content["standards"]))))
+        line = " ".join(filter(None, (used["name"], used["number"], used["range"], *traced)))
+        yield f"standards.{used['id']}", (_STANDARDS, _as_is(line))
 
 
 def reported(content: Content) -> Iterator[tuple[str, Statement]]:
@@ -141,7 +140,7 @@ def _statements(content: Content) -> dict[str, Statement]:
     return {
         **dict(_copied(content)),
         **dict(entered(content)),
-        "standards": (_STANDARDS, _standards(content)),
+        **dict(_standards(content)),
         "departures": (_DEPARTURES, found),
         **dict(reported(content)),
     }

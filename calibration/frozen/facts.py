@@ -51,7 +51,7 @@ _LABELS = {
 }
 _CERTIFICATE = Text("Certificate of {number}", "{number} 的证书")
 _CORRECTION = Text("correction at {at}", "{at} 处的修正值")
-_PICTURE = Text("Picture {hash}", "图片 {hash}")
+_PICTURE = Text("Printed", "有")
 _STUDY = Text("Repeatability study of {day}", "{day} 的重复性试验")
 _SCOPE = Text("Accredited scope", "认可范围")
 _IN_SCOPE = {True: Text("Inside", "范围内"), False: Text("Outside: no mark", "范围外，不带认可标志")}
@@ -130,7 +130,7 @@ def _copied(path: str, whole: Text, model: type[Model], copy: Mapping[str, Any])
             continue
         label = _OF.format(whole=whole, part=name)
         if isinstance(value, dict) and "sha256" in value:
-            yield f"{path}.{key}", Fact(label, value["sha256"], _PICTURE.format(hash=value["sha256"][:8]))
+            yield f"{path}.{key}", Fact(label, value["sha256"][:12], _PICTURE)
         elif key != "id" and not isinstance(value, dict | list):
             yield f"{path}.{key}", _fact(label, value)
 

@@ -1,5 +1,6 @@
 """Where a calibration was done: in the laboratory, or somewhere else."""
 
+import re
 from typing import TYPE_CHECKING
 
 from lims.core.text import narrow
@@ -19,6 +20,8 @@ _OUR_OWN = (
     "thislaboratory",
     "ourlaboratory",
 )
+_JUST_SO = {"", "实验室", "laboratory", "thelaboratory", "lab"}
+_ELSEWHERE = re.compile("^外|[以之]外|外部|现场|客户|委托|outside|site|customer|client")
 
 
 def _bare(text: str) -> str:
@@ -26,10 +29,11 @@ def _bare(text: str) -> str:
 
 
 def is_laboratory(typed: str, laboratory: "Addressed") -> bool:
-    """Whether the sheet's place is empty, or starts by naming the laboratory or its address."""
+    """Whether the place is empty, or starts by naming the laboratory and does not go on to leave it."""
     place = _bare(typed)
     names = laboratory["name"], laboratory["name_en"], laboratory["address"], laboratory["address_en"]
-    return not place or place.startswith((*_OUR_OWN, *filter(None, map(_bare, names))))
+    starts = (start for start in (*_OUR_OWN, *map(_bare, names)) if start and place.startswith(start))
+    return place in _JUST_SO or any(not _ELSEWHERE.search(place.removeprefix(start)) for start in starts)
 
 
 def place_of(typed: str, laboratory: "Addressed") -> "Place":

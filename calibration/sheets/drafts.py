@@ -19,7 +19,7 @@ from calibration.procedures.document import MAX_POINTS
 from calibration.sheets.fitness import unfit
 from calibration.sheets.layout import Layout
 from calibration.sheets.orders import carried_over, move_to, stay_of, stay_on, waiting_item
-from calibration.sheets.wishes import first_entries, new_wishes, taken_wishes, wishes_of
+from calibration.sheets.wishes import first_entries, new_wishes, present_wishes, taken_wishes, wishes_of
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
 from lims.core.text import InputError
@@ -171,14 +171,14 @@ def _follow_date(actor: User, run: Run, day: date) -> None:
 
 def take_up_wishes(actor: User, run: Run) -> Run:
     """Make a locked draft follow its order as that is now."""
-    if run.amends_id or not run.calibrated_on:
+    if not run.calibrated_on:
         return run
     item = stay_of(run)
     asked = {
         key: text for wish in new_wishes(run, item, Layout.of(run)) for key, text in wish.entries.items()
     }
     move_to(actor, run, item)
-    run.wishes = wishes_of(item, run.instrument, run.calibrated_on)
+    run.wishes = present_wishes(run, item, run.calibrated_on)
     run.save()
     changes = {key: Change(text, [run.entries.get(key, "")]) for key, text in asked.items()}
     return save_entries(actor, run, changes)[0] if changes else run

@@ -19,7 +19,7 @@ from calibration.procedures.procedure import Grid
 from calibration.sheets.chosen_standards import RegisterOnDay
 from calibration.sheets.layout import ORDER, Layout, role_key
 from calibration.sheets.orders import dated_outside, stay_of
-from calibration.sheets.wishes import new_wishes
+from calibration.sheets.wishes import new_wishes, unmet_wishes
 from lims.core.printing.unprintable import spell_unprintable
 from lims.core.text import InputError, Text, tidy
 from lims.core.text.entries import Entry
@@ -294,6 +294,7 @@ class Sheet:
             self.errors[ORDER] = InputError(_ORDER_CHANGED.format(wishes=in_a_line(changed)))
         if item and self.day:
             self.findings += dated_outside(item.order, self.day)
+            self.findings += () if changed else unmet_wishes(self.run, item, self.layout, self.day)
 
     def _check_place(self) -> None:
         if self.register.settings.scope and not self.is_place_covered:

@@ -13,7 +13,9 @@ from typing import TypedDict, cast
 
 from calibration.frozen.content import Difference, difference
 from calibration.models import Run, State
+from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Grid
+from calibration.sheets.calibrators import first_run
 from calibration.sheets.layout import Layout
 from lims.audit.models import AuditEntry
 from lims.core.text import NOTHING, InputError, Text, tidy
@@ -24,6 +26,10 @@ from lims.orders.models import OrderItem
 
 _DEFECT = Text("Condition on receipt", "接收状态")
 _POINTS = Text("Points asked for", "指定校准点")
+_UNMET = Text(
+    "{label}: the sheet has “{typed}”, and order {number} has “{asked}”.",
+    "{label}：记录中为“{typed}”，委托单 {number} 中为“{asked}”。",
+)
 _OF_ORDER = Text("{label} (order {number})", "{label}（委托单 {number}）")
 
 
@@ -49,22 +55,39 @@ class NewWish:
     entries: dict[str, str]
 
 
-def wishes_of(item: OrderItem | None, instrument: Instrument, day: date) -> Wishes:
+def wishes_of(
+    item: OrderItem | None, instrument: Instrument, day: date, customer: int | None = None
+) -> Wishes:
+    """For a certificate that is made out to that customer; by default, the instrument's owner."""
     if not item:
         return NO_WISHES.copy()
     order, wishes = item.order, NO_WISHES.copy()
     wishes.update({"item": item.pk, "received_on": order.received_on.isoformat(), "defect": item.condition})
     # An earlier owner cannot agree to anything for the present one.
-    if order.customer_id == instrument.customer_id:
+    if order.customer_id == (customer or instrument.customer_id):
         next_due = instrument.due_after(day).isoformat() if order.prints_next_date else ""
         wishes.update({"rule": order.decision_rule, "next_due": next_due, "points": item.points})
+    return wishes
+
+
+def present_wishes(run: Run, item: OrderItem | None, day: date) -> Wishes:
+    if not run.amends:
+        return wishes_of(item, run.instrument, day)
+    is_for_owner = run.entries.get("amendment.customer") == "owner"
+    wishes = wishes_of(
+        item, run.instrument, day, None if is_for_owner else run.amends.certificate.customer_id
+    )
+    # An interval that was changed since the work says nothing of that certificate.
+    wishes["next_due"] = wishes["next_due"] and (taken_wishes(run)["next_due"] or wishes["next_due"])
     return wishes
 
 
 def taken_wishes(run: Run) -> Wishes:
     if run.wishes is not None:
         return cast(Wishes, run.wishes)
-    created = AuditEntry.objects.about(run).filter(action="created").first() if run.order_item else None
+    created = (
+        AuditEntry.objects.about(first_run(run)).filter(action="created").first() if run.order_item else None
+    )
     if not (run.order_item and created):
         return NO_WISHES | {"item": run.order_item_id}
     # Release 0.1.0 kept no wishes, but its audit entry has what the sheet started with.
@@ -99,14 +122,27 @@ def first_entries(wishes: Wishes, layout: Layout, entries: Mapping[str, str]) ->
 
 def new_wishes(run: Run, item: OrderItem | None, layout: Layout) -> list[NewWish]:
     """Each wish that has changed since the sheet took it, and that the sheet does not meet already."""
-    if not item or run.amends_id or not run.calibrated_on or run.state == State.CANCELLED:
+    if not item or not run.calibrated_on or run.state == State.CANCELLED:
         return []
-    was, now = taken_wishes(run), wishes_of(item, run.instrument, run.calibrated_on)
+    was, now = taken_wishes(run), present_wishes(run, item, run.calibrated_on)
     return [
         NewWish(difference(_OF_ORDER.format(label=label, number=item.order.number), before, after), entries)
         for label, before, after, entries in _changed(was, now, layout, run.entries)
         if entries
     ]
+
+
+def unmet_wishes(run: Run, item: OrderItem, layout: Layout, day: date) -> Iterator[Finding]:
+    """Where the technician has typed something else than the order says. The reviewer must know of it."""
+    unlike_any = NO_WISHES | {"received_on": "?", "rule": "?", "next_due": "?"}
+    for label, typed, asked, entries in _changed(
+        unlike_any, present_wishes(run, item, day), layout, run.entries
+    ):
+        if entries:
+            text = _UNMET.format(label=label, typed=typed, asked=asked, number=item.order.number)
+            yield Finding(
+                "differs_from_order", text, next((key for key in entries if key in layout.details), "")
+            )
 
 
 _Changed = tuple[Text, Text, Text, dict[str, str]]
@@ -127,7 +163,12 @@ def _changed(was: Wishes, now: Wishes, layout: Layout, entries: Mapping[str, str
     if now["next_due"] != was["next_due"] and not is_agreed_date:
         yield of_entry("next_due", now["next_due"])
     if now["defect"] != was["defect"]:
-        yield _DEFECT, _shown(was["defect"]), _shown(now["defect"]), _with_defect(was, now, entries)
+        yield (
+            _DEFECT,
+            _shown(was["defect"] and _read(entries, "appearance_note")),
+            _shown(now["defect"]),
+            _with_defect(was, now, entries),
+        )
     if now["points"] and now["points"] != was["points"] and (grid := _grid_of_points(layout)):
         rows = layout.rows(grid, entries)
         before = _shown(", ".join(filter(None, (_read(entries, f"{row}.nominal") for row in rows))))

@@ -22,6 +22,7 @@ from calibration.batches import (
 )
 from calibration.frozen.claims import deviations
 from calibration.frozen.content import Content, Finding
+from calibration.frozen.corrections import COMPARED, corrections_since
 from calibration.models import Run
 from calibration.queues import waiting_for
 from lims.accounts.access import Request, staff_page
@@ -95,14 +96,16 @@ def batch_page(request: Request, role: Role, act: Callable[[list[Selected]], Out
             outcome = act(_selection(request))
         except ValidationError as refusal:
             errors = refusal.messages
-    visible = Run.objects.visible_to(request.user).select_related("submission", "order_item")
-    waiting = waiting_for(request.user, role, visible.defer("entries")).order_by("pk")
+    visible = Run.objects.visible_to(request.user).select_related(*COMPARED)
+    waiting = waiting_for(request.user, role, visible).order_by("pk")
     if re.fullmatch(r"[0-9]{1,12}", order := request.GET.get("order", "")):
         waiting = waiting.filter(order_item__order=int(order))
     shown = list(waiting[:MAX_RUNS])
+    stopped = [run for run in shown if corrections_since(run)]
     context = {
         "is_signing": role == Role.SIGNATORY,
-        "sections": _sections(shown),
+        "stopped": stopped,
+        "sections": _sections(run for run in shown if run not in stopped),
         "shown": len(shown),
         "total": waiting.count(),
         "outcome": outcome,

@@ -9,12 +9,15 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from calibration.batches import MAX_RUNS, Selected, check_selection, take_each
-from calibration.frozen.corrections import WAITING, corrections_since
+from calibration.frozen.corrections import COMPARED, WAITING, corrections_since
 from calibration.models import Run, State
+from calibration.queues import waiting_for
 from calibration.workflow import take_up_corrections
 from lims.accounts.access import Request, require_role, staff_page
 from lims.accounts.models import Role
 
+# A run that has stopped cannot move on, so it is soon among the oldest.
+OLDEST_CHECKED = 20
 _ID = re.compile(r"[0-9]{1,12}")
 _CHOICE = re.compile(r"([0-9]{1,12}):([0-9a-f]{64})")
 
@@ -48,9 +51,7 @@ def stopped(request: Request) -> HttpResponse:
     after = int(typed) if _ID.fullmatch(typed := request.GET.get("after", "")) else 0
     waiting = Run.objects.visible_to(request.user).filter(state__in=WAITING, pk__gt=after).order_by("pk")
     # Each is calculated again, so a long queue goes in portions.
-    runs = list(
-        waiting.select_related("submission", "instrument__customer", "order_item__order")[: MAX_RUNS + 1]
-    )
+    runs = list(waiting.select_related(*COMPARED)[: MAX_RUNS + 1])
     checked = [(run, corrections_since(run)) for run in runs[:MAX_RUNS]]
     context = {
         "stopped": [(run, corrections) for run, corrections in checked if corrections],
@@ -58,3 +59,15 @@ def stopped(request: Request) -> HttpResponse:
         "more_after": checked[-1][0].pk if runs[MAX_RUNS:] else None,
     }
     return render(request, "calibration/stopped.html", context)
+
+
+@staff_page()
+def mine(request: Request) -> HttpResponse:
+    """A notice for the home page, which asks for it once it has loaded, as each run is calculated again."""
+    user, visible = request.user, Run.objects.visible_to(request.user).select_related(*COMPARED)
+    own = visible.filter(state__in=WAITING, technicians=user).order_by("pk")
+    queues = (own, *(waiting_for(user, role, visible) for role in (Role.REVIEWER, Role.SIGNATORY)))
+    runs = dict.fromkeys(run for queue in queues for run in queue[:OLDEST_CHECKED])
+    return render(
+        request, "calibration/stopped_notice.html", {"stopped": list(filter(corrections_since, runs))}
+    )

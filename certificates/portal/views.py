@@ -88,5 +88,10 @@ def order(request: Request, pk: int) -> HttpResponse:
     return render(
         request,
         "portal/order.html",
-        {"order": found, "items": [(item, by_item.get(item.pk)) for item in items]},
+        {
+            "order": found,
+            "items": [(item, by_item.get(item.pk)) for item in items],
+            "has_certificates": bool(by_item),
+            "changed_hands": found.item_count - len(items),
+        },
     )

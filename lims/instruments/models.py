@@ -100,6 +100,18 @@ class Instrument(Registered):
         if name and self.name == title.zh:
             self.name, self.name_en = name.zh, name.en if self.name_en == title.en else self.name_en
 
+    def follow_item(self, stored: "Instrument") -> None:
+        """A model or a name that only repeated the item's data changes with them. The cover prints both."""
+        if self.item == stored.item:
+            return
+        self.read_item()
+        if self.model and self.model == stored.model == self.kind.size_of(stored.item):
+            self.model = self.kind.size_of(self.item)
+        was, now = self.kind.name_of(stored.item), self.kind.name_of(self.item)
+        if was and now:
+            self.name = now.zh if self.name == stored.name == was.zh else self.name
+            self.name_en = now.en if self.name_en == stored.name_en == was.en else self.name_en
+
     def _has_a_twin(self) -> bool:
         # Glassware is often numbered 1, 2, 3 in each size, so a serial number alone is not enough.
         same = {name: getattr(self, name) for name in ("customer_id", "procedure", "model", "maker")}

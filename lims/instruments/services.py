@@ -18,6 +18,7 @@ def save_instrument(actor: User, instrument: Instrument) -> Instrument:
                 {"procedure": _("An instrument keeps its procedure. Add a new instrument instead.")}
             )
         leave_behind(stored, instrument)
+        instrument.follow_item(stored)
     return save_audited(actor, instrument)
 
 

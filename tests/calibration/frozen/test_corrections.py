@@ -11,6 +11,7 @@ from calibration.models import Authorisation, ProcedureSettings, Run
 from calibration.workflow import approve_run, submit_run, take_up_corrections
 from certificates.signing import sign_run
 from lims.audit.models import AuditEntry
+from lims.instruments.services import save_instrument
 from lims.laboratory.models import Laboratory
 from tests.support.api import Api
 from tests.support.benches import Benches
@@ -246,6 +247,25 @@ def test_a_box_that_one_correction_stopped_is_taken_up_together(lab):
     assert fresh(other).submission == other.frozen
 
 
+def test_a_stopped_run_is_named_on_the_home_page_and_cannot_be_ticked_with_the_rest(lab):
+    stopped, other = lab.submitted(), lab.submitted()
+    lab.edit(stopped.instrument, maker="别的厂")
+    for user in (lab.technician, lab.reviewer):
+        assert "/runs/stopped/mine/" in lab.client(user).get("/").text
+        notice = lab.client(user).get("/runs/stopped/mine/").text
+        assert (stopped.number in notice, other.number in notice) == (True, False)
+    page = visit(lab, lab.reviewer, "/runs/review/")
+    assert page.main.xpath('.//input[@type="checkbox"]/@aria-label') == [other.number]
+    assert f"has changed: {stopped.number}" in page.text
+
+
+def test_a_model_that_only_gave_the_size_follows_a_corrected_size(lab):
+    sized, named = lab.instrument(nominal="50"), lab.edit(lab.instrument(nominal="50"), model="BZ-50")
+    for instrument in (sized, named):
+        instrument.item = instrument.item | {"nominal": "１００"}
+    assert [save_instrument(lab.technician, each).model for each in (sized, named)] == ["100 mL", "BZ-50"]
+
+
 def test_a_program_reads_the_corrections_and_takes_them_up(lab):
     run = lab.submitted()
     technician, reviewer, path = Api(lab.api(lab.technician)), Api(lab.api(lab.reviewer)), f"runs/{run.pk}/"
@@ -299,6 +319,8 @@ def test_an_amendment_keeps_the_place_and_the_calibrators(lab):
         ("示例市计量路１号 二楼", False, True),
         ("示例市计量路 12 号", False, False),
         ("客户现场", False, False),
+        ("实验室", False, True),
+        ("本实验室以外（客户现场）", False, False),
         ("客户现场", True, True),
     ],
 )

@@ -6,6 +6,7 @@ import pytest
 import time_machine
 from django.core.exceptions import ValidationError
 
+from calibration.amendments import start_amendment
 from calibration.frozen.corrections import corrections_since
 from calibration.models import Run
 from calibration.sheets.drafts import start_run
@@ -17,6 +18,7 @@ from lims.orders.services import describe_item
 from tests.support.api import Api
 from tests.support.browsing import visit
 from tests.support.laboratory import MASS, calibrated, day
+from tests.support.pdfs import blank_documents
 
 THERMOMETER = {"range_low": "0", "range_high": "100", "division": "1", "liquid": "mercury"}
 
@@ -85,9 +87,37 @@ def test_what_the_technician_typed_in_place_of_a_wish_stands(lab, desk):
 
 
 def test_a_wish_that_the_sheet_meets_already_stops_nothing(lab, item):
-    run = lab.submitted({"conformity.rule": "simple"}, item.instrument)
-    lab.edit(item.order, decision_rule="simple", notes="加急", promised_on=day(3))
+    run = lab.draft({"conformity.rule": "simple"}, item.instrument)
+    lab.edit(item.order, decision_rule="simple")
+    run = submit_run(lab.technician, run)
+    lab.edit(item.order, notes="加急", promised_on=day(3))
     assert approve_run(lab.reviewer, run, run.frozen.sha256).state == "reviewed"
+
+
+def test_a_sheet_that_says_otherwise_than_its_order_is_marked_for_the_reviewer(lab, desk):
+    (item,) = desk.book(desk.order(decision_rule="simple"), "P-1\t瓶身裂纹").items
+    otherwise = {
+        "appearance_note": "",
+        "conformity.rule": "",
+        "next_due": str(day(9)),
+        "received_on": str(day(-1)),
+    }
+    findings = lab.submitted(otherwise, item.instrument).frozen.content["findings"]
+    marked = {each["field"]: each["message"] for each in findings if each["code"] == "differs_from_order"}
+    assert marked.keys() == otherwise.keys()
+    assert f"order {item.order.number} has “瓶身裂纹”" in marked["appearance_note"]
+
+
+def test_an_amendment_takes_up_a_corrected_order_but_no_later_interval(lab, desk):
+    (item,) = desk.book(desk.order(prints_next_date=True), "P-1").items
+    with blank_documents():
+        original = lab.issued(instrument=item.instrument)
+    lab.edit(item.instrument, interval_months=6, customer=lab.customers[1])
+    lab.edit(item.order, received_on=day(-1), decision_rule="simple")
+    run = lab.type_in(start_amendment(lab.technician, original.run), {"amendment.reason": "接收日期有误"})
+    assert list(pending(run)) == ["Date of receipt", "Statement of conformity"]
+    details = submit_run(lab.technician, take_up_corrections(lab.technician, run)).frozen.content["details"]
+    assert (details["received_on"], details["next_due"]) == (str(day(-1)), a_year_from(day()))
 
 
 def test_a_defect_that_is_noted_late_is_judged_by_the_technician_and_keeps_their_words(lab, item):
@@ -186,6 +216,16 @@ def test_a_new_owner_is_not_held_to_what_the_old_one_asked_for(lab, desk):
     content = take_up_corrections(lab.technician, run).frozen.content
     assert content["customer"]["id"] == lab.customers[1].pk
     assert ("conformity" in content["document"], content["details"]["next_due"]) == (False, "")
+
+
+def test_the_old_owner_is_told_that_the_item_has_gone_and_offered_no_certificate(lab, item):
+    lab.edit(item.instrument, customer=lab.customers[1])
+    run = lab.draft(instrument=item.instrument)
+    Run.objects.update(order_item=item)
+    with blank_documents():
+        lab.issue(take_up_corrections(lab.technician, run))
+    page = visit(lab, lab.customer_a, f"/portal/orders/{item.order_id}/")
+    assert ("are not shown: 1" in page.text, "Download" in page.text) == (True, False)
 
 
 def test_a_draft_of_the_first_release_is_held_to_what_it_started_with(lab, desk):

@@ -237,6 +237,7 @@ ROUTES = {
     "amend_run": ("post", "issued", TECHNICIAN),
     "withdraw_certificate": ("get", "certificate", "login 404 404  403 403 200 403"),
     "stopped_runs": ("get", None, STAFF),
+    "my_stopped_runs": ("get", None, STAFF),
     "take_up": ("post", "draft", TECHNICIAN),
     "cancel_run": ("post", "draft", TECHNICIAN),
     "approve_run": ("post", "submitted", "login 404 404  403 302 403 403"),
