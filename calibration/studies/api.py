@@ -53,7 +53,7 @@ class StudySerializer(Shown):
     lacks_items = serializers.BooleanField(help_text="It is applied to items of any kind and size, unasked.")
     sources = serializers.SerializerMethodField(help_text="The runs that it was pooled from.")
     fallen_runs = serializers.SerializerMethodField(
-        help_text="Those of them that were since withdrawn, or amended to other readings."
+        help_text="Those of them that were since withdrawn, decided against, or amended to other readings."
     )
 
     class Meta:

@@ -1,13 +1,13 @@
 """Which issued runs would enter a pooled study, and what has since become of those that did."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 from math import isclose
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from calibration.metrology.rounding import to_digits
 from calibration.models import RepeatabilityStudy, Run, State, StudySource
@@ -21,6 +21,12 @@ from lims.core.text.numbers import plain
 MAX_RUNS = 100
 # A run whose s is so many times that of the others is worth a second look.
 _FAR_ABOVE = 4
+# Each picks out issued runs whose results no longer stand. `certificates` adds its own as it starts.
+DISCREDITED: list[Callable[[Collection[int]], set[int]]] = []
+
+
+def discredited(runs: Collection[int]) -> set[int]:
+    return {run for among in DISCREDITED for run in among(runs)}
 
 
 def shown_deviation(points: Iterable[OwnScatter], digits: int = 4) -> str:
@@ -72,6 +78,8 @@ def _entrants(study: RepeatabilityStudy, runs: QuerySet[Run]) -> Iterator[Entran
     listed = issued.order_by("-calibrated_on", "-pk").values_list("pk", "instrument__item")
     likely = iter([pk for pk, item in listed if study.suits(item)][: 10 * MAX_RUNS])
     while ids := list(islice(likely, MAX_RUNS)):
+        against = discredited(ids)
+        ids = [pk for pk in ids if pk not in against]
         found = Run.objects.select_related("submission", "instrument").defer("entries").in_bulk(ids)
         yield from (Entrant(found[pk], points) for pk in ids if (points := _points(study, found[pk])))
 
@@ -131,7 +139,7 @@ def _has_fallen(study: RepeatabilityStudy, source: StudySource) -> bool:
     run = source.run
     while run.state == State.SUPERSEDED and (amendment := run.amendment):
         run = amendment
-    if run.state != State.ISSUED:
+    if run.state != State.ISSUED or discredited([run.pk]):
         return True
     then, now = Entrant.stored(source).points, _points(study, run)
     return len(then) != len(now) or any(
@@ -141,11 +149,12 @@ def _has_fallen(study: RepeatabilityStudy, source: StudySource) -> bool:
 
 
 def fallen_sources(study: RepeatabilityStudy) -> list[StudySource]:
-    """Those that have since been withdrawn, or amended so that they would enter with other figures.
+    """Those since withdrawn or decided against, or amended so that they would enter with other figures.
 
     The study keeps its figures, as runs were frozen with them. It is for the manager to pool again.
     """
     if not study.is_pooled:
         return []
-    ended = study.sources.exclude(run__state=State.ISSUED).select_related("run")
-    return [source for source in ended if _has_fallen(study, source)]
+    against = discredited(list(study.sources.values_list("run", flat=True)))
+    changed = study.sources.filter(~Q(run__state=State.ISSUED) | Q(run__in=against)).select_related("run")
+    return [source for source in changed if _has_fallen(study, source)]

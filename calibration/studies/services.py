@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.models import RepeatabilityStudy, Run, State, StudySource
-from calibration.studies.pools import Pool
+from calibration.studies.pools import Pool, discredited
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit, save_audited
@@ -59,7 +59,7 @@ def pool_study(
     study.deviation, study.count, study.dof = pool.s, pool.n, pool.dof
     with transaction.atomic():
         standing = Run.objects.select_for_update().filter(pk__in=runs, state=State.ISSUED).order_by("pk")
-        if len(standing.values_list("pk")) != len(runs):
+        if len(standing.values_list("pk")) != len(runs) or discredited(runs):
             raise _changed_since()
         if _is_stored_already(study, runs):
             raise ValidationError(_("These runs have been pooled already."), code="duplicate")

@@ -2,7 +2,7 @@ from django import template
 from django.template.context import RequestContext
 
 from certificates.models import Certificate
-from certificates.tracing.in_house import warnings_about
+from certificates.tracing.in_house import warnings_as_stored
 from certificates.tracing.outstanding import (
     all_corrections,
     decisions_on,
@@ -20,7 +20,7 @@ for tag in (
     open_recalls,
     undecided_runs,
     unsound_sources,
-    warnings_about,
+    warnings_as_stored,
 ):
     register.simple_tag(tag)
 

@@ -1,6 +1,7 @@
 """From a run through its standards, and the laboratory's own work, to the institutes behind them."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,9 +13,19 @@ from calibration.frozen.content import StandardCopy
 from calibration.frozen.freezing import certificate_copy
 from calibration.models import StandardUse, Submission
 from certificates.models import Certificate, InHouseSource
-from certificates.tracing.in_house import as_certified, certified_points, nothing_certified
+from certificates.tracing.in_house import (
+    as_certified,
+    borne_by,
+    certified_points,
+    due_source,
+    figures_differ,
+    nothing_certified,
+    source_of,
+)
+from certificates.tracing.own_numbers import names_us, namesake, stands_for
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
+from lims.audit.context import because
 from lims.audit.services import audit
 from lims.core.text import narrow, tidy
 from lims.laboratory.models import Laboratory
@@ -71,7 +82,9 @@ def _save_filled(actor: User, used_as: StandardCertificate, source: Certificate)
         filled["terms"],
         filled["corrections"],
     )
-    used_as.number, used_as.issuer = source.number, source.content["laboratory"]["name"]
+    used_as.number = source.number
+    if not names_us(used_as.issuer, source.content, Laboratory.current()):
+        used_as.issuer = source.content["laboratory"]["name"]
     used_as.valid_from = max(
         used_as.valid_from, date.fromisoformat(source.content["details"]["calibrated_on"])
     )
@@ -89,24 +102,68 @@ def add_in_house(actor: User, standard: Standard, number: str, valid_until: date
     return used_as
 
 
+def _take_the_lock() -> None:
+    """One for all links: two made at once could close a circle that neither sees."""
+    list(Laboratory.objects.select_for_update())
+
+
+def _closes_a_circle(used_as: StandardCertificate, source: Certificate) -> bool:
+    return bool(set(_standards_resting_on(used_as)) & set(_standards_in(chain_of(source.submission))))
+
+
+def _set_link(
+    actor: User, used_as: StandardCertificate, source: Certificate | None, reason: str = ""
+) -> None:
+    if (before := source_of(used_as)) == source:
+        return
+    InHouseSource.objects.filter(used_as=used_as).delete()
+    if source:
+        InHouseSource.objects.create(used_as=used_as, certificate=source)
+    numbers = [each.number if each else "" for each in (before, source)]
+    with because(reason) if reason else nullcontext():
+        audit(actor, "changed", used_as, {"in_house": numbers})
+
+
+def link_by_number(actor: User, used_as: StandardCertificate) -> None:
+    """Within the transaction that saves it: one that bears the laboratory's own number is linked."""
+    if used_as.is_void or not borne_by(used_as):
+        return
+    _take_the_lock()
+    if (source := due_source(used_as)) and not _closes_a_circle(used_as, source):
+        _set_link(actor, used_as, source)
+
+
+def _bound_to(used_as: StandardCertificate) -> Certificate | None:
+    """The certificate whose number it has, with our name or, under a link, with its figures."""
+    if own := borne_by(used_as):
+        return own
+    if (own := namesake(used_as.number)) and stands_for(source_of(used_as), own):
+        points = certified_points(own.content["results"], used_as.standard)
+        return own if points and not figures_differ(certificate_copy(used_as), points) else None
+    return None
+
+
 @transaction.atomic
-def link_in_house(actor: User, used_as: StandardCertificate, number: str, *, fill: bool = False) -> None:
+def link_in_house(
+    actor: User, used_as: StandardCertificate, number: str, *, fill: bool = False, reason: str = ""
+) -> None:
     """Say which of the laboratory's own certificates a standard's certificate is. No number undoes that.
 
     With `fill`, it takes that certificate's number and figures. While they differ, no run on it is signed.
+    It cannot be parted from a certificate that it still says it is: a recall would lose the runs on it.
     """
     require_role(actor, Role.MANAGER)
-    # One lock for all links: two made at once could close a circle that neither sees.
-    list(Laboratory.objects.select_for_update())
-    before = InHouseSource.objects.filter(used_as=used_as).select_related("certificate").first()
-    InHouseSource.objects.filter(used_as=used_as).delete()
-    if number := narrow(tidy(number)):
-        source = own_certificate(actor, number)
-        if set(_standards_resting_on(used_as)) & set(_standards_in(chain_of(source.submission))):
-            message = _("That would make a circle: a standard would be traced back to itself.")
-            raise ValidationError({"number": message})
-        InHouseSource.objects.create(used_as=used_as, certificate=source)
-        number = source.number
-        if fill:
-            _save_filled(actor, used_as, source)
-    audit(actor, "changed", used_as, {"in_house": [before.certificate.number if before else "", number]})
+    _take_the_lock()
+    source = own_certificate(actor, number) if narrow(tidy(number)) else None
+    if source and _closes_a_circle(used_as, source):
+        message = _("That would make a circle: a standard would be traced back to itself.")
+        raise ValidationError({"number": message})
+    if not (source and fill) and (own := _bound_to(used_as)) and not stands_for(source, own):
+        message = _(
+            "This is entered as our certificate %(number)s. "
+            "If it is not, first correct its number and its issuer."
+        )
+        raise ValidationError({"number": message % {"number": own.number}})
+    _set_link(actor, used_as, source, tidy(reason))
+    if source and fill:
+        _save_filled(actor, used_as, source)

@@ -87,7 +87,7 @@ def _figure(text: str) -> str:
 
 
 def certificate_gist(copy: CertificateCopy) -> dict[str, Any]:
-    """A certificate's figures, dates and number. Its issuer's name and its terms' are only wording."""
+    """A certificate's figures, dates, number and issuer. Its terms' names are only wording."""
     by_name = defaultdict(list)
     for term in copy["terms"]:
         figures = (_figure(term.get(key, "")) for key in ("low", "high", "value", "k", "dof"))
@@ -95,6 +95,7 @@ def certificate_gist(copy: CertificateCopy) -> dict[str, Any]:
     return {
         # The laboratory's amendment of its own certificate matters only by its figures.
         "number": re.sub("-R[0-9]+$", "", copy["number"]),
+        "issuer": "".join(copy["issuer"].split()),
         "lot": copy["lot"],
         "valid_from": copy["valid_from"],
         "valid_until": copy["valid_until"],

@@ -10,6 +10,7 @@ from lims.core.lists.search import IdField
 from lims.core.text import InputError
 from lims.core.text.language import local
 from lims.core.text.numbers import Measure, per_unit
+from lims.core.text.reasons import MAX_REASON
 from lims.standards.checks import Doubt, doubt_about
 from lims.standards.models import IntermediateCheck, Standard
 
@@ -26,6 +27,14 @@ class InHouseForm(forms.Form):
         required=False,
         widget=forms.HiddenInput,
         help_text=_("If signed runs used other figures, they come before you for a decision."),
+    )
+    reason = TextField(
+        label=_("Reason"),
+        max_length=MAX_REASON,
+        required=False,
+        help_text=_(
+            "Needed to remove the link. A recall of our certificate then no longer reaches this standard."
+        ),
     )
 
     def offer_to_fill(self) -> None:

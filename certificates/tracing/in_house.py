@@ -14,8 +14,10 @@ from django.utils.translation import pgettext
 from calibration.frozen.content import CertificateCopy, Result
 from calibration.frozen.freezing import certificate_copy
 from certificates.models import Certificate, InHouseSource
+from certificates.tracing.own_numbers import borne, names_us, namesake, stands_for
 from lims.core.forms.rows import Row
 from lims.core.text.numbers import plain
+from lims.laboratory.models import Laboratory
 from lims.standards.figures import NotCovered, correction_at, holds, in_words, standard_uncertainty
 from lims.standards.models import Standard, StandardCertificate
 
@@ -191,10 +193,38 @@ def source_of(used_as: StandardCertificate) -> Certificate | None:
     return link.certificate if link else None
 
 
+def borne_by(used_as: StandardCertificate) -> Certificate | None:
+    return borne(used_as.number, used_as.issuer, used_as.standard.number)
+
+
+def due_source(used_as: StandardCertificate) -> Certificate | None:
+    """The certificate that it is linked to, or will be once it is saved."""
+    linked, own = source_of(used_as) if used_as.pk else None, borne_by(used_as)
+    return own if own and not stands_for(linked, own) else linked
+
+
 def objections_to(used_as: StandardCertificate) -> list[str]:
-    """How a standard's certificate, saved or not, differs from the one that it is linked to."""
-    source = source_of(used_as) if used_as.pk and not used_as.is_void else None
-    return differences_from(used_as, source) if source else []
+    """How a standard's certificate, saved or not, differs from the laboratory's own."""
+    if used_as.is_void or not (source := due_source(used_as)):
+        return []
+    # Naming another institute is the first step in removing a mistaken link.
+    has_new_issuer = StandardCertificate.objects.filter(pk=used_as.pk).exclude(issuer=used_as.issuer).exists()
+    if (
+        has_new_issuer
+        and not borne_by(used_as)
+        and not names_us(used_as.issuer, source.content, Laboratory.current())
+    ):
+        return []
+    return differences_from(used_as, source)
+
+
+def not_linked(own: Certificate) -> str:
+    message = _("It has the number of our certificate %(number)s, but is not linked to it.")
+    return message % {"number": own.number}
+
+
+def is_recalled(source: Certificate) -> str:
+    return _("Certificate %(number)s is to be amended or recalled.") % {"number": source.number}
 
 
 def _warnings(used_as: StandardCertificate, source: Certificate) -> list[str]:
@@ -206,8 +236,24 @@ def _warnings(used_as: StandardCertificate, source: Certificate) -> list[str]:
 
 def warnings_about(used_as: StandardCertificate) -> list[str]:
     """Those objections, and whatever else is wrong with its link."""
-    source = None if used_as.is_void else source_of(used_as)
-    return _warnings(used_as, source) if source else []
+    if used_as.is_void:
+        return []
+    if source := due_source(used_as):
+        return [*_warnings(used_as, source), *([is_recalled(source)] if source.recall else [])]
+    if own := namesake(used_as.number):
+        message = _(
+            "Our own certificate also has the number %(number)s. "
+            "If it is this one, name it as the in-house source."
+        )
+        return [message % {"number": own.number}]
+    return []
+
+
+def warnings_as_stored(used_as: StandardCertificate) -> list[str]:
+    """With a link that could not be made: it would close a circle, or our number was drawn only later."""
+    own = None if used_as.is_void else borne_by(used_as)
+    is_loose = own and not stands_for(source_of(used_as), own)
+    return [*([not_linked(own)] if own and is_loose else []), *warnings_about(used_as)]
 
 
 def unsound_links() -> list[tuple[StandardCertificate, list[str]]]:

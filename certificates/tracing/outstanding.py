@@ -1,11 +1,11 @@
 """What is before the manager, for other pages. Nothing here calculates a result again."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import FloatField, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models import F, FloatField, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Abs, Cast, Coalesce
 
 from calibration.models import Run, StandardUse
@@ -13,6 +13,7 @@ from certificates.models import Certificate, FrozenFact, InHouseSource, RecallDe
 from certificates.tracing.correction_wording import address_of, cause_of, title_of
 from certificates.tracing.corrections import Correction, corrections
 from lims.accounts.models import User
+from lims.core.lists.queries import among
 from lims.standards.checks import Doubt, doubts_about
 from lims.standards.models import IntermediateCheck, Standard
 
@@ -67,6 +68,14 @@ def told_recalls(user: User) -> dict[int, str]:
 def marked_certificates(user: User) -> dict[int, str]:
     """The same, as soon as it is decided. A customer who was told of it sees it until told otherwise."""
     return told_recalls(user) | _marks(user, RecallDecision.objects.all())
+
+
+def decided_against(runs: Collection[int]) -> set[int]:
+    """Those of the runs that a manager has decided to recall or to amend."""
+    made = RecallDecision.objects.filter(
+        run__in=Run.objects.filter(among(list(runs))), submission=F("run__submission")
+    )
+    return {each.run_id for each in standing(made) if each.is_adverse}
 
 
 class _Reach:

@@ -10,8 +10,9 @@ from calibration.models import Run, StandardUse
 from certificates.models import Certificate, FactUse, FrozenFact, InHouseSource, RecallDecision
 from certificates.tracing.correction_wording import cause_of, title_of
 from certificates.tracing.corrections import compare
-from certificates.tracing.in_house import ending_of, figure_objections
+from certificates.tracing.in_house import ending_of, figure_objections, is_recalled, not_linked
 from certificates.tracing.outstanding import decisions_on, failed_standards
+from certificates.tracing.own_numbers import borne
 from lims.standards.checks import doubts_about
 from lims.standards.models import Standard
 
@@ -113,14 +114,20 @@ def _recalled(source: Certificate, run: Run) -> Iterator[str]:
     if not source.ended_at and any(
         each.is_adverse and each.matter not in cleared for each in decisions_on(source.run)
     ):
-        yield _("Certificate %(number)s is to be amended or recalled.") % {"number": source.number}
+        yield is_recalled(source)
 
 
 def unsound_sources(run: Run) -> Iterator[str]:
     """What is wrong with the laboratory's own certificates behind a waiting run's standards."""
     frozen = {used["certificate"]["id"]: used["certificate"] for used in run.frozen.content["standards"]}
     words = _("The in-house standard %(standard)s cannot be relied on. %(faults)s")
-    for link in _links(run):
+    links = _links(run)
+    sources = {link.used_as_id: link.certificate for link in links}
+    for used in {used["id"]: used for used in run.frozen.content["standards"]}.values():
+        copy = used["certificate"]
+        if (own := borne(copy["number"], copy["issuer"], used["number"])) and own != sources.get(copy["id"]):
+            yield words % {"standard": used["number"], "faults": ending_of(own) or not_linked(own)}
+    for link in links:
         source, standard = link.certificate, link.used_as.standard
         faults = (
             [ending]

@@ -22,10 +22,12 @@ from certificates.tracing.forms import ImpactForm, InHouseForm, NewInHouseForm
 from certificates.tracing.impact import Affected, affected_by, decide_recall
 from certificates.tracing.in_house import differences_from, last_edition, source_of
 from certificates.tracing.notices import MAX_MESSAGE, Told, numbers_of, tell_of_correction, tell_of_recall
+from certificates.tracing.outstanding import open_recalls
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
 from lims.core.forms.pages import form_page, posted
 from lims.core.spreadsheets.exports import send_export, wants_export
+from lims.core.text.reasons import read_reason
 from lims.standards.checks import failures_in
 from lims.standards.models import Standard, StandardCertificate
 
@@ -43,6 +45,7 @@ def chain(request: Request, pk: int) -> HttpResponse:
 @staff_page(Role.MANAGER)
 def in_house(request: Request, pk: int) -> HttpResponse:
     used_as = get_object_or_404(StandardCertificate, pk=pk)
+    linked = source_of(used_as)
 
     def save(form: InHouseForm) -> StandardCertificate:
         number, fill = form.cleaned_data["number"], form.cleaned_data["fill"]
@@ -56,11 +59,16 @@ def in_house(request: Request, pk: int) -> HttpResponse:
         if fill:
             # Should this be refused, the tick must not go on unseen with another number.
             form.offer_to_fill()
-        link_in_house(request.user, used_as, number, fill=fill)
+        reason = form.cleaned_data.get("reason", "")
+        if linked and not number:
+            reason = read_reason(reason)
+        link_in_house(request.user, used_as, number, fill=fill, reason=reason)
         return used_as
 
-    source = source_of(used_as) or Certificate.objects.filter(number__iexact=used_as.number).first()
+    source = linked or Certificate.objects.filter(number__iexact=used_as.number).first()
     form = InHouseForm(initial={"number": source and last_edition(source).number}, **posted(request))
+    if not linked:
+        del form.fields["reason"]
     title = _("Calibrated in-house: %(name)s") % {"name": used_as.standard}
     return form_page(request, form, save, title=title, back=used_as.get_absolute_url())
 
@@ -89,6 +97,11 @@ def impact(request: Request, pk: int) -> HttpResponse:
     if not form.is_valid():
         return render(request, "tracing/impact.html", context)
     doubt, error = form.assumed()
+    waiting = open_recalls(request.user, standard) if request.method == "GET" else []
+    others = [each for each in waiting if each.failed != doubt.failed]
+    if others and others == waiting and not request.GET:
+        # A pass ends the doubt, but not the recall.
+        return redirect(f"{request.path}?check={others[-1].failed.pk}")
     about = (request.user, standard, doubt)
     steps = partial(decide_recall, *about), partial(tell_of_recall, *about)
     if acted := _act(request, context, partial(affected_by, *about), *steps):
@@ -99,6 +112,7 @@ def impact(request: Request, pk: int) -> HttpResponse:
         return send_export(request, name, [table], subject=standard, search=form.cleaned_data)
     context |= {
         "doubt": doubt,
+        "other_recalls": others,
         "failures": failures_in(standard, doubt),
         "error": None if error is None else f"{error:f}",
         "is_calculated": error is not None,

@@ -29,7 +29,8 @@ WIDE, SMALL = Frame(740, 70, 640), Frame(360, 70, 352)
 class Series:
     """A limit is drawn dashed and without dots. `bars` has each point's uncertainty, if they have any.
 
-    One that `is_aside` has hollow dots and no line, just before the others of the same day.
+    One that `is_aside` has hollow dots and no line, just before the others of the same day. `beyond` are the
+    points that are marked as beyond their limit.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Series:
     is_limit: bool = False
     bars: Sequence[Decimal] = ()
     is_aside: bool = False
+    beyond: Sequence[tuple[date, Decimal]] = ()
 
     def in_order(self) -> list[tuple[date, Decimal, Decimal]]:
         bars = self.bars or [Decimal(0)] * len(self.points)
@@ -81,6 +83,7 @@ def chart(
                 "y": f"{y(value):.1f}",
                 "day": day,
                 "value": plain(value),
+                "is_beyond": (day, value) in one.beyond,
                 "bar": bar
                 and {"size": plain(bar), "top": f"{y(value + bar):.1f}", "end": f"{y(value - bar):.1f}"},
             }
@@ -101,6 +104,7 @@ def chart(
     return {
         "title": title,
         "frame": frame,
+        "has_beyond": any(one.beyond for one in series),
         "levels": [{"y": f"{y(level):.1f}", "value": plain(level)} for level in levels],
         "days": [{"x": f"{x(day):.1f}", "day": day} for day in _spaced([days[-1], *days], x, DATE_WIDTH)],
         "series": [drawn(one) for one in series],

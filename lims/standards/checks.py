@@ -31,6 +31,11 @@ def standing_checks(standard: Standard) -> list[IntermediateCheck]:
     return [check for check in standard.checks.all() if not check.is_void]
 
 
+def checks_at(standard: Standard, point: str) -> list[IntermediateCheck]:
+    """The latest first."""
+    return [check for check in standing_checks(standard) if Decimal(check.point) == Decimal(point)]
+
+
 def _good_days(checks: Sequence[IntermediateCheck]) -> set[date]:
     return {check.checked_on for check in checks} - {check.checked_on for check in checks if not check.passes}
 
@@ -38,10 +43,13 @@ def _good_days(checks: Sequence[IntermediateCheck]) -> set[date]:
 def _doubt_after(standard: Standard, failed: IntermediateCheck) -> Doubt:
     """A pass vouches only for its own point, and only if no check failed there that day.
 
+    It must also be within the limit that failed: a wider limit does not make the standard any better.
+
     A new certificate ends a doubt, but clears nothing: the standard may have been adjusted before it was
     measured.
     """
-    good = _good_days([c for c in standing_checks(standard) if Decimal(c.point) == Decimal(failed.point)])
+    here = checks_at(standard, failed.point)
+    good = _good_days(here) - {c.checked_on for c in here if abs(Decimal(c.error)) > Decimal(failed.limit)}
     renewed = {each.valid_from for each in standard.certificates.all() if not each.is_void}
     since = max((day for day in good if day < failed.checked_on), default=None)
     return Doubt(since, min((day for day in good | renewed if day > failed.checked_on), default=None), failed)
@@ -111,7 +119,12 @@ def control_chart(standard: Standard) -> dict[str, Any] | None:
         for line in _limit_lines(checks)
         for sign in (1, -1)
     ]
-    return chart(_("Error at each check") + per_unit(standard.unit), [*lines, *_named(by_point, standard)])
+    failed = [(Decimal(c.point), c.checked_on, Decimal(c.error)) for c in checks if not c.passes]
+    errors = [
+        replace(series, beyond=[(day, error) for at, day, error in failed if at == point])
+        for point, series in zip(sorted(by_point), _named(by_point, standard), strict=False)
+    ]
+    return chart(_("Error at each check") + per_unit(standard.unit), [*lines, *errors])
 
 
 def drift_chart(standard: Standard) -> dict[str, Any] | None:

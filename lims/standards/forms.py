@@ -15,7 +15,12 @@ from lims.files.uploads import UploadField
 from lims.standards.figures import correction_columns, term_columns
 from lims.standards.kinds import KINDS
 from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
-from lims.standards.plausibility import further_objections, implausible_corrections, warnings_on
+from lims.standards.plausibility import (
+    further_objections,
+    implausible_corrections,
+    implausible_limit,
+    warnings_on,
+)
 
 _OF_A_MATERIAL = ("lot", "certified_value", "temperature_coefficient")
 _USUAL_TERMS = {
@@ -144,6 +149,23 @@ class CheckForm(RegisterForm):
         super().__init__(*args, **options)
         for name in ("point", "error", "limit"):
             self.fields[name].label = f"{self.fields[name].label}{per_unit(self.instance.standard.unit)}"
+
+    def full_clean(self) -> None:
+        """The tick holds for the limit that was questioned, and not for another that is typed with it."""
+        super().full_clean()
+        if not self.is_bound or self.errors or not (doubts := implausible_limit(self.instance)):
+            return
+        if self.data.get("as_meant") == (asked := f"{self.instance.point} {self.instance.limit}"):
+            return
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data.pop("as_meant", None)
+        self.fields["as_meant"] = forms.BooleanField(
+            label=_("I have checked this permitted error"),
+            required=False,
+            widget=forms.CheckboxInput({"value": asked}),
+        )
+        self.order_fields(["checked_on", "point", "error", "limit", "as_meant"])
+        self.add_error("limit", ValidationError(doubts))
 
 
 class VoidForm(forms.Form):

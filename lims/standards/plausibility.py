@@ -1,4 +1,4 @@
-"""What is questioned on a standard's certificate. A form asks; the API and imports only warn."""
+"""What is questioned on a standard's certificate or check. A form asks; the API and imports only warn."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -6,13 +6,16 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from lims.core.forms.rows import Row
+from lims.standards.checks import checks_at, doubts_about
 from lims.standards.figures import NotCovered, standard_uncertainty, terms_for, worst_terms
-from lims.standards.models import Standard, StandardCertificate
+from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
 
 # A mercury thermometer's correction may be several times its U. One that is typed in mg for g is far more.
 TIMES = 10
 # Objections that need what only `certificates` knows. That app adds them as it starts.
 FURTHER_OBJECTIONS: list[Callable[[StandardCertificate], list[str]]] = []
+# The same objections, with what the form does not refuse.
+FURTHER_WARNINGS: list[Callable[[StandardCertificate], list[str]]] = []
 
 
 def _yardstick(terms: list[Row], at: Decimal, standard: Standard) -> Decimal:
@@ -45,4 +48,31 @@ def further_objections(certificate: StandardCertificate) -> list[str]:
 
 
 def warnings_on(certificate: StandardCertificate, standard: Standard | None = None) -> list[str]:
-    return [*implausible_corrections(certificate, standard), *further_objections(certificate)]
+    further = (warning for warnings in FURTHER_WARNINGS for warning in warnings(certificate))
+    return [*implausible_corrections(certificate, standard), *further]
+
+
+def implausible_limit(check: IntermediateCheck) -> list[str]:
+    """Of a check whose figures have been read: a limit far wider than the last one at its point."""
+    others = [each for each in checks_at(check.standard, check.point) if each.pk != check.pk]
+    last = next(
+        (each for each in others if each.checked_on <= check.checked_on), others[-1] if others else None
+    )
+    if not last or Decimal(check.limit) < TIMES * Decimal(last.limit):
+        return []
+    words = _(
+        "The permitted error at this point was ±%(limit)s on %(day)s. Check its unit and its decimal point."
+    )
+    return [words % {"limit": f"{last.limit} {check.standard.unit}".strip(), "day": last.checked_on}]
+
+
+def leaves_in_doubt(check: IntermediateCheck) -> list[str]:
+    """Of a recorded check that passes only because its limit is wider than one that failed."""
+    words = _("This error is beyond the ±%(limit)s that failed on %(day)s, so it does not end the doubt.")
+    return [
+        words % {"limit": f"{failed.limit} {check.standard.unit}".strip(), "day": failed.checked_on}
+        for doubt in (doubts_about(check.standard) if check.passes else ())
+        if (failed := doubt.failed) and Decimal(failed.point) == Decimal(check.point)
+        if failed.checked_on < check.checked_on and doubt.holds_on(check.checked_on)
+        if abs(Decimal(check.error)) > Decimal(failed.limit)
+    ]

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import Http404, HttpResponse
@@ -10,6 +12,9 @@ from lims.core.text.reasons import read_reason
 from lims.files.downloads import file_response
 from lims.files.uploads import Upload
 from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
+
+# Steps that need what only `certificates` knows. That app adds them as it starts.
+AFTER_SAVING_A_CERTIFICATE: list[Callable[[User, StandardCertificate], None]] = []
 
 
 def save_standard(actor: User, standard: Standard) -> Standard:
@@ -30,7 +35,10 @@ def save_standard_certificate(
     require_role(actor, Role.MANAGER)
     if scan:
         certificate.scan = scan.store()
-    return save_audited(actor, certificate)
+    save_audited(actor, certificate)
+    for step in AFTER_SAVING_A_CERTIFICATE:
+        step(actor, certificate)
+    return certificate
 
 
 def send_scan(actor: User, certificate: StandardCertificate) -> HttpResponse:

@@ -16,6 +16,7 @@ from lims.standards.figures import FORMS
 from lims.standards.filters import StandardSearch
 from lims.standards.forms import CheckForm, StandardCertificateForm, StandardForm, VoidForm
 from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
+from lims.standards.plausibility import leaves_in_doubt
 from lims.standards.services import (
     record_check,
     save_standard,
@@ -110,6 +111,8 @@ def add_check(request: Request, pk: int) -> HttpResponse:
             messages.warning(
                 request, _("The check failed, so the standard is out of service. See what depended on it.")
             )
+        for warning in leaves_in_doubt(new):
+            messages.warning(request, warning)
         return new
 
     title = _("Record a check of %(name)s") % {"name": new.standard}

@@ -13,10 +13,13 @@ from calibration.procedures.evaluation import evaluate
 from calibration.services import save_study
 from calibration.sheets.sheet import Sheet
 from calibration.studies.own_scatter import own_scatter
+from calibration.studies.pools import fallen_sources
 from calibration.studies.services import pool_study, preview_pool
 from certificates.signing import withdraw_certificate
+from certificates.tracing.impact import decide_recall
 from lims.audit.models import AuditEntry
 from lims.site.demo.runs import fills
+from lims.standards.checks import Doubt
 from tests.support.api import Api
 from tests.support.benches import Benches
 from tests.support.browsing import Page, visit
@@ -238,3 +241,12 @@ def test_the_api_previews_pools_lists_and_withdraws(lab, three):
     assert (typed["lacks_items"], typed["dof"]) == (True, 1)
     assert not api.patch(f"studies/{typed['id']}/", item={"kind": "burette"})["lacks_items"]
     assert Api(lab.api(lab.reviewer)).ids("studies/?subject=pyknometer.volume") == [study["id"]]
+
+
+def test_a_run_that_is_to_be_recalled_or_amended_does_not_enter_and_no_longer_holds(lab, three):
+    study, balance = pool_study(lab.manager, asked()), lab.standards["balance"]
+    runs = [each.run_id for each in three]
+    for outcome, fallen in (("recalibrate", runs[:1]), ("amend", runs[:1]), ("stands", [])):
+        decide_recall(lab.manager, balance, Doubt(None), runs[:1], outcome, "已评估")
+        assert {each.run.pk for each in preview_pool(lab.manager, asked()).found} == {*runs} - {*fallen}
+        assert [source.run_id for source in fallen_sources(study)] == fallen

@@ -30,6 +30,11 @@ def was_in_doubt(standard, day):
     for failed in failures:
         good = {check.checked_on for check in checks if check.point == failed.point}
         good -= {check.checked_on for check in failures if check.point == failed.point}
+        good -= {
+            check.checked_on
+            for check in checks
+            if check.point == failed.point and abs(Decimal(check.error)) > Decimal(failed.limit)
+        }
         ends = good | {each.valid_from for each in renewals}
         since = max((each for each in good if each < failed.checked_on), default=date.min)
         if since <= day <= min((each for each in ends if each > failed.checked_on), default=date.max):

@@ -19,10 +19,12 @@ from certificates.tracing.forms import ImpactForm
 from certificates.tracing.impact import Affected, affected_by, decide_recall
 from certificates.tracing.in_house import warnings_about
 from certificates.tracing.notices import MAX_MESSAGE, tell_of_recall
+from certificates.tracing.outstanding import open_recalls
 from lims.accounts.models import Role
 from lims.api.fields import Day, Listed, Numbered, Sent, Typed, numbered, text
 from lims.api.paging import Pages
 from lims.api.views import operation
+from lims.core.text.reasons import MAX_REASON
 from lims.standards.api.certificates import (
     SavedStandardCertificate,
     StandardCertificates,
@@ -80,6 +82,7 @@ class Impact(AffectedRuns):
     since: date | None
     until: date | None
     error: str | None
+    undecided_checks: list[int]
 
 
 class Notified(TypedDict):
@@ -155,7 +158,14 @@ class ImpactSerializer(Typed):
         request = self.context["request"]
         doubt, error = _assumed(standard, request.query_params)
         page = page_of(affected_by(request.user, standard, doubt, error), request)
-        return {**page, "since": doubt.since, "until": doubt.until, "error": _figure(error)}
+        waiting = [each.failed.pk for each in open_recalls(request.user, standard)]
+        return {
+            **page,
+            "since": doubt.since,
+            "until": doubt.until,
+            "error": _figure(error),
+            "undecided_checks": waiting,
+        }
 
 
 class NotifiedSerializer(Typed):
@@ -182,8 +192,11 @@ class Notification(_Chosen):
 
 
 class InHouse(Sent):
-    number = serializers.CharField(max_length=40, allow_blank=True, help_text="Empty undoes the link.")
+    number = serializers.CharField(
+        max_length=40, allow_blank=True, help_text="Empty undoes the link, unless it still bears our number."
+    )
     fill = serializers.BooleanField(required=False, help_text="Take its number and figures from that one.")
+    reason = text(MAX_REASON, "It is kept in the history.")
 
 
 class NewInHouse(Sent):
@@ -197,7 +210,10 @@ class StandardViewSet(Standards):
     @operation("List the runs that depended on it", ImpactSerializer, parameters=_ASSUMPTIONS)
     @action(detail=True)
     def impact(self, request: Any, pk: int) -> Response:
-        """The gravest first. What you leave out comes from the standard's checks."""
+        """The gravest first. What you leave out comes from the standard's checks.
+
+        `undecided_checks` are the failed checks whose runs still need a decision. Give one as `check`.
+        """
         return Response(ImpactSerializer(self.get_object(), context={"request": request}).data)
 
     @operation("Decide about affected runs", {204: None}, Decision, roles=[Role.MANAGER])
@@ -240,5 +256,11 @@ class StandardCertificateViewSet(StandardCertificates):
     def in_house(self, request: Any, pk: int) -> Response:
         """While its figures differ from that certificate's, no run that uses it can be signed."""
         certificate, sent = self.get_object(), self.sent()
-        link_in_house(self.user, certificate, sent["number"], fill=sent.get("fill", False))
+        link_in_house(
+            self.user,
+            certificate,
+            sent["number"],
+            fill=sent.get("fill", False),
+            reason=sent.get("reason", ""),
+        )
         return Response({**self.shown(certificate), "warnings": warnings_about(certificate)})

@@ -15,6 +15,7 @@ from lims.api.views import Resource, operation
 from lims.standards.filters import CheckSearch
 from lims.standards.forms import CheckForm
 from lims.standards.models import IntermediateCheck
+from lims.standards.plausibility import implausible_limit, leaves_in_doubt
 from lims.standards.services import record_check, void_check
 
 _TYPED = ["standard", *CheckForm.Meta.fields]
@@ -27,6 +28,15 @@ class CheckSerializer(Shown):
     class Meta:
         model = IntermediateCheck
         fields = ["id", *_TYPED, "checked_by", "passes", "is_void", "created_at", "updated_at"]
+
+
+class RecordedCheck(CheckSerializer):
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="What a person should check. The check has been recorded."
+    )
+
+    class Meta(CheckSerializer.Meta):
+        fields = [*CheckSerializer.Meta.fields, "warnings"]
 
 
 class NewCheck(SentModel):
@@ -49,10 +59,12 @@ class CheckViewSet(Resource):
             "updated_at", "checked_by__updated_at", last_audited("standards.intermediatecheck", "changed")
         )
 
-    @operation("Record a check", CheckSerializer, NewCheck, roles=INTAKE, status=201)
+    @operation("Record a check", RecordedCheck, NewCheck, roles=INTAKE, status=201)
     def create(self, request: Any) -> Response:
         """One that fails takes its standard out of service."""
-        return self.answer(record_check(self.user, IntermediateCheck(**self.sent())), 201)
+        check = record_check(self.user, IntermediateCheck(**self.sent()))
+        warnings = [*implausible_limit(check), *leaves_in_doubt(check)]
+        return Response({**self.shown(check), "warnings": warnings}, 201)
 
     @operation("Void a check", CheckSerializer, Reason, roles=[Role.MANAGER])
     @action(detail=True, methods=["post"])

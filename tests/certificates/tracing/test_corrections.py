@@ -115,7 +115,7 @@ def test_a_back_dated_certificate_displaces_only_the_days_that_it_covers(lab):
 def test_names_wording_and_a_later_certificate_flag_nothing(lab):
     used, old = issued(lab, -1), certificate_of(lab, "balance")
     renamed = [term | {"name": term["name"] + "项", "value": term["value"] + "0"} for term in old.terms]
-    lab.edit(old, issuer="更名后的研究院", terms=renamed[::-1])
+    lab.edit(old, terms=renamed[::-1])
     lab.edit(lab.standards["balance"], name="天平", in_service=False)
     lab.edit(used.customer, name="新名称", address="新地址")
     lab.edit(RepeatabilityStudy.objects.get(), notes="补充说明")
@@ -141,7 +141,7 @@ def test_an_undone_correction_closes_and_a_second_one_asks_again(lab):
     with pytest.raises(PermissionDenied):
         decide_correction(lab.signatory, first.fact, first.sha256, [used.run_id], "stands", "小")
     decide(lab, used)
-    lab.edit(certificate, issuer="更名")
+    lab.edit(certificate, terms=[term | {"name": term["name"] + "项"} for term in certificate.terms])
     assert undecided_runs(lab.manager) == set()
 
     lab.edit(certificate, corrections=at_20("0.3"))

@@ -106,10 +106,13 @@ def test_the_api_links_as_it_did_and_warns(lab):
     assert ["At 20 °C" in warning for warning in changed["warnings"]] == [True]
 
 
-def test_a_link_that_was_never_compared_shows_and_flags_the_signed_runs(lab):
+def test_a_link_that_was_never_compared_shows_and_flags_the_signed_runs(lab, monkeypatch):
     own, standard = issued(lab), thermometer(lab, "H1")
-    lab.edit(standard.present_certificate, number=own.number, valid_from=day())
-    used = issued(lab, standard_thermometer=standard)
+    lab.edit(standard.present_certificate, number=own.number, valid_from=day(), issuer="本实验室")
+    # Release 0.1.0 signed this.
+    with monkeypatch.context() as patched:
+        patched.setattr("calibration.guards.FURTHER_SIGNING_GUARDS", [])
+        used = issued(lab, standard_thermometer=standard)
     link_in_house(lab.manager, standard.present_certificate, own.number)
     for address in ("/", standard.get_absolute_url()):
         assert "At 0 °C, the correction is 0 °C here" in visit(lab, lab.manager, address).text
