@@ -133,6 +133,15 @@ def link_by_number(actor: User, used_as: StandardCertificate) -> None:
         _set_link(actor, used_as, source)
 
 
+def parted_from(before: Certificate | None, used_as: StandardCertificate) -> list[str]:
+    """A warning, if a link on which runs rest has just been removed or moved."""
+    if not before or stands_for(source_of(used_as), before):
+        return []
+    message = _("Runs have used this standard. A recall of certificate %(number)s no longer reaches them.")
+    is_used = StandardUse.objects.filter(certificate=used_as).exists()
+    return [message % {"number": before.number}] if is_used else []
+
+
 def _bound_to(used_as: StandardCertificate) -> Certificate | None:
     """The certificate whose number it has, with our name or, under a link, with its figures."""
     if own := borne_by(used_as):

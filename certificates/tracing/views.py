@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from calibration.views.runs import visible_run
 from certificates.models import Certificate, FrozenFact, RecallDecision
-from certificates.tracing.chain import add_in_house, chain_of, link_in_house, own_certificate
+from certificates.tracing.chain import add_in_house, chain_of, link_in_house, own_certificate, parted_from
 from certificates.tracing.corrected_runs import affected_by_correction, decide_correction
 from certificates.tracing.correction_wording import address_of, changes_of, title_of
 from certificates.tracing.corrections import correction_of
@@ -63,6 +63,8 @@ def in_house(request: Request, pk: int) -> HttpResponse:
         if linked and not number:
             reason = read_reason(reason)
         link_in_house(request.user, used_as, number, fill=fill, reason=reason)
+        for warning in parted_from(linked, used_as):
+            messages.warning(request, warning)
         return used_as
 
     source = linked or Certificate.objects.filter(number__iexact=used_as.number).first()

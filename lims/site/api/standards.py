@@ -14,10 +14,10 @@ from rest_framework.response import Response
 from calibration.procedures.shifts import Shift
 from certificates.api.certificates import NamedCustomer, Point, PrintedInstrument, picked
 from certificates.models import RecallDecision
-from certificates.tracing.chain import add_in_house, link_in_house
+from certificates.tracing.chain import add_in_house, link_in_house, parted_from
 from certificates.tracing.forms import ImpactForm
 from certificates.tracing.impact import Affected, affected_by, decide_recall
-from certificates.tracing.in_house import warnings_about
+from certificates.tracing.in_house import source_of, warnings_about
 from certificates.tracing.notices import MAX_MESSAGE, tell_of_recall
 from certificates.tracing.outstanding import open_recalls
 from lims.accounts.models import Role
@@ -256,6 +256,7 @@ class StandardCertificateViewSet(StandardCertificates):
     def in_house(self, request: Any, pk: int) -> Response:
         """While its figures differ from that certificate's, no run that uses it can be signed."""
         certificate, sent = self.get_object(), self.sent()
+        before = source_of(certificate)
         link_in_house(
             self.user,
             certificate,
@@ -263,4 +264,5 @@ class StandardCertificateViewSet(StandardCertificates):
             fill=sent.get("fill", False),
             reason=sent.get("reason", ""),
         )
-        return Response({**self.shown(certificate), "warnings": warnings_about(certificate)})
+        warnings = [*parted_from(before, certificate), *warnings_about(certificate)]
+        return Response({**self.shown(certificate), "warnings": warnings})

@@ -6,6 +6,7 @@ import pytest
 from django.apps import apps
 from django.core.exceptions import ValidationError
 
+from calibration.amendments import start_amendment
 from certificates.models import InHouseSource
 from certificates.signing import withdraw_certificate
 from certificates.tracing.chain import link_in_house
@@ -17,6 +18,7 @@ from lims.standards.plausibility import warnings_on
 from tests.support.api import Api
 from tests.support.browsing import visit
 from tests.support.laboratory import PASSWORD, day
+from tests.support.pdfs import blank_documents
 from tests.support.tracing import FIGURES, check, issued, thermometer, using
 
 US = "演示计量校准实验室"
@@ -58,6 +60,28 @@ def test_a_link_stays_while_the_standard_has_that_certificates_number(lab):
     page.save(number="", reason="误连")
     assert (links(), undecided_runs(lab.manager)) == ({}, {own.run_id, signed.run_id})
     assert "误连" in str(AuditEntry.objects.order_by("pk").values().last())
+
+
+def test_a_run_that_prints_a_superseded_number_is_not_freed_by_any_link(lab):
+    own = issued(lab)
+    standard = thermometer(lab, "H1", own)
+    waiting = lab.reviewed(using(standard_thermometer=standard))
+    with blank_documents():
+        draft = start_amendment(lab.technician, own.run)
+        new = lab.issue(lab.type_in(draft, {"amendment.reason": "补充", "deviation": "已征得客户同意"}))
+    with pytest.raises(ValidationError, match="correct its number"):
+        link_in_house(lab.manager, standard.present_certificate, "")
+    link_in_house(lab.manager, standard.present_certificate, new.number)
+    assert "has been replaced" in next(unsound_sources(waiting))
+
+
+def test_the_api_removes_a_link_to_another_number_and_warns(lab):
+    own = issued(lab)
+    standard = thermometer(lab, "H1", own, fill=False)
+    lab.submitted(using(standard_thermometer=standard))
+    path = f"standard-certificates/{standard.present_certificate.pk}/in-house/"
+    parted = Api(lab.api(lab.manager)).post(path, number="")
+    assert (parted["in_house"], [own.number in each for each in parted["warnings"]]) == (None, [True])
 
 
 def test_our_number_is_linked_as_it_is_typed(lab):
