@@ -34,9 +34,9 @@ _ANY_ITEM = Text(
     "{quantity}：{day} 的重复性试验未注明适用器具的类型和规格，请确认适用于本器具。",
 )
 _FALLEN = Text(
-    "{quantity}: the repeatability study of {day} was pooled from a run that has since been withdrawn or "
-    "amended. A manager should pool it again.",
-    "{quantity}：{day} 的重复性试验所合并的记录中，有的已撤回或修改，请管理员重新合并。",
+    "{quantity}: the repeatability study of {day} was pooled from a run that has since been withdrawn, "
+    "recalled or amended. A manager should pool it again.",
+    "{quantity}：{day} 的重复性试验所合并的记录中，有的已撤回、召回或修改，请管理员重新合并。",
 )
 
 

@@ -2,7 +2,7 @@ from django import template
 from django.template.context import RequestContext
 
 from certificates.models import Certificate
-from certificates.tracing.in_house import warnings_as_stored
+from certificates.tracing.in_house import warnings_by_certificate
 from certificates.tracing.outstanding import (
     all_corrections,
     decisions_on,
@@ -20,7 +20,7 @@ for tag in (
     open_recalls,
     undecided_runs,
     unsound_sources,
-    warnings_as_stored,
+    warnings_by_certificate,
 ):
     register.simple_tag(tag)
 

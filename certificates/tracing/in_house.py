@@ -14,7 +14,7 @@ from django.utils.translation import pgettext
 from calibration.frozen.content import CertificateCopy, Result
 from calibration.frozen.freezing import certificate_copy
 from certificates.models import Certificate, InHouseSource
-from certificates.tracing.own_numbers import borne, names_us, namesake, stands_for
+from certificates.tracing.own_numbers import borne, names_us, namesake, namesakes, stands_for
 from lims.core.forms.rows import Row
 from lims.core.text.numbers import plain
 from lims.laboratory.models import Laboratory
@@ -254,6 +254,16 @@ def warnings_as_stored(used_as: StandardCertificate) -> list[str]:
     own = None if used_as.is_void else borne_by(used_as)
     is_loose = own and not stands_for(source_of(used_as), own)
     return [*([not_linked(own)] if own and is_loose else []), *warnings_about(used_as)]
+
+
+def warnings_by_certificate(standard: Standard) -> dict[int, list[str]]:
+    """For a standard's page. Certificates that have nothing to do with ours cost one query together."""
+    held = standard.certificates.all()
+    ours = {
+        number.upper() for number in namesakes(each.number for each in held).values_list("number", flat=True)
+    }
+    related = (each for each in held if hasattr(each, "in_house") or each.number.upper() in ours)
+    return {each.pk: warnings_as_stored(each) for each in related}
 
 
 def unsound_links() -> list[tuple[StandardCertificate, list[str]]]:

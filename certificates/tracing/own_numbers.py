@@ -1,7 +1,9 @@
 """Telling that a standard's certificate is one of the laboratory's own, from what is typed on it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+from django.db.models import QuerySet
 
 from certificates.models import Certificate
 from lims.core.text import narrow, tidy
@@ -31,12 +33,15 @@ def is_claimed(issuer: str, standard_number: str, content: Mapping[str, Any], la
     return names_us(issuer, content, laboratory) or bool(serial and serial == _letters(standard_number))
 
 
+def namesakes(numbers: Iterable[str]) -> QuerySet[Certificate]:
+    clean = [narrow(tidy(number)) for number in numbers]
+    # Unlike `iexact`, this can use the index.
+    return Certificate.objects.filter(number__in={*clean, *map(str.upper, clean), *map(str.lower, clean)})
+
+
 def namesake(number: str) -> Certificate | None:
     """The laboratory's certificate of that number, valid or not."""
-    number = narrow(tidy(number))
-    # Unlike `iexact`, this can use the index.
-    same = Certificate.objects.filter(number__in={number, number.upper(), number.lower()})
-    return same.select_related("submission").first()
+    return namesakes([number]).select_related("submission").first()
 
 
 def borne(number: str, issuer: str, standard_number: str) -> Certificate | None:

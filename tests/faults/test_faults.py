@@ -18,9 +18,11 @@ SIGN_AT = """
 from datetime import UTC, datetime
 from unittest.mock import patch
 from django.utils import timezone
+from calibration import guards
 from certificates.signing import sign_run
 
-with patch.object(timezone, "datetime") as clock:
+# The clock is put back to before the day of calibration, which would stop the run.
+with patch.object(timezone, "datetime") as clock, patch.object(guards, "corrections_since", lambda run: []):
     clock.now.return_value = datetime({year}, 12, 31, 16, 30, tzinfo=UTC)
     sign_run(User.objects.get(username="signatory"), Run.objects.get(pk={run}), {seen!r}, {password!r})
 """
