@@ -115,7 +115,7 @@ class RunSerializer(Typed):
             corrections = corrections_since(run)
         else:
             sheet = Sheet(run)
-            problems, results = problems_of(sheet), [row.result for row in sheet.rows if row.result]
+            problems, results = problems_of(sheet), sheet.results
             findings = [finding.as_json() for finding in sheet.findings]
             corrections = [wish.difference for wish in sheet.new_wishes]
         return {

@@ -107,7 +107,7 @@ def _draft(run: Run) -> _Record:
         _Texts(sheet.values, _mistyped(sheet)),
         [standard_copy(chosen[key]) for key in sheet.choices if key in chosen],
         [(row.grid, _typed(sheet, row)) for row in sheet.rows],
-        [row.result for row in sheet.rows if row.result],
+        sheet.results,
         [(local(layout.label(key, entries)), entries[key]) for key in layout.hidden_readings(entries)],
     )
 

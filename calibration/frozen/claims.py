@@ -36,6 +36,8 @@ def deviations(content: Content) -> Deviations:
 
 def is_at_a_point(content: Content, result: Result) -> bool:
     """An outflow time is not: its `nominal` is the item's volume, which must not be shown in seconds."""
+    if "nominal_unit" in result:
+        return bool(result["nominal"])
     return bool({"nominal", "reference"} & points_read(content["document"], result["quantity"])[0].keys())
 
 

@@ -162,6 +162,7 @@ class MeasurementDocument(TypedDict):
     reporting: dict[str, Any]
     conformity: NotRequired[AskedConformity]
     air_density: NotRequired[str]
+    definition: NotRequired[dict[str, Any]]
 
 
 class Capture(TypedDict):
@@ -224,7 +225,11 @@ class Verdict(TypedDict):
 
 
 class Result(TypedDict):
-    """One point's result. One with no budget, such as a repeatability, has none of the keys of U."""
+    """One point's result. One with no budget, such as a repeatability, has none of the keys of U.
+
+    `nominal` is in `nominal_unit` if it has one, and is empty where there is no point. Its limits are a
+    `tolerance`, or `at_least` and `at_most`, and apply to its `error` if it has one, or else to its `value`.
+    """
 
     quantity: str
     nominal: str
@@ -235,6 +240,9 @@ class Result(TypedDict):
     error: NotRequired[float]
     correction: NotRequired[float]
     tolerance: NotRequired[str]
+    at_least: NotRequired[str]
+    at_most: NotRequired[str]
+    nominal_unit: NotRequired[str]
     tolerance_source: NotRequired[str]
     tolerance_source_zh: NotRequired[str]
     conformity: NotRequired[Verdict]
@@ -306,6 +314,8 @@ class Content(TypedDict):
     document: MeasurementDocument
     captured: list[Capture]
     results: list[Result]
+    # For a procedure whose tables are not its quantities: by table, each point's figures as they are shown.
+    working: NotRequired[dict[str, list[dict[str, Any]]]]
     findings: list[Finding]
     technicians: list[TechnicianCopy]
     changes: list[ChangedEntry]
@@ -351,9 +361,14 @@ def own_detail(content: Content, key: str) -> str:
 
 
 def points_read(document: MeasurementDocument, quantity: str) -> list[dict[str, Any]]:
-    """The readings of each of a quantity's points, in the order of its results."""
+    """The readings of each point under a quantity's `readings_key`, in the order of its results."""
     readings = document["readings"].get(quantity, [])
     return [readings] if isinstance(readings, dict) else list(readings)
+
+
+def point_of(result: Result) -> str:
+    """Its point with the point's unit, or nothing where it has none."""
+    return result["nominal"] and f"{result['nominal']} {result.get('nominal_unit', result['unit'])}".strip()
 
 
 def measured(result: Result) -> float:

@@ -104,10 +104,10 @@ def _points(content: Content) -> dict[str, Points]:
     points = {}
     for quantity in frozen_procedure(content).quantities:
         results = [result for result in content["results"] if result["quantity"] == quantity.key]
-        pairs = zip(points_read(content["document"], quantity.key), results, strict=True)
+        pairs = zip(points_read(content["document"], quantity.readings_key), results, strict=True)
         listed: list[Point] = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
         for each in content["captured"]:
-            if each["quantity"] == quantity.key:
+            if each["quantity"] == quantity.readings_key:
                 listed[each["point"]]["captured"].add(each["cell"])
         points[quantity.key] = Points(quantity.title, quantity.unit, listed)
     return points
@@ -142,7 +142,7 @@ def content_context(content: Content) -> ContentContext:
         "entered_on": entered_apart(content),
         "has_probability": any("p" in result["reported"] for result in content["results"]),
         "has_floor": any(map(is_floored, content["results"])),
-        "folder": f"procedures/{procedure.key}",
+        "folder": procedure.folder,
     }
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from django.core.exceptions import FieldDoesNotExist
 from django.db.models import Model
 
-from calibration.frozen.content import Content, Finding, StandardCopy, StudyCopy
+from calibration.frozen.content import Content, Finding, StandardCopy, StudyCopy, point_of
 from calibration.frozen.differences import entered, reported
 from calibration.metrology.rounding import to_digits
 from calibration.metrology.stated import Stated
@@ -115,7 +115,9 @@ def _leaves(path: str, part: object) -> Iterator[tuple[str, object]]:
 
 def _raw(content: Content) -> Facts:
     """Results and findings follow from the rest, and are compared only as far as they are printed."""
-    for path, value in _leaves("", {k: v for k, v in content.items() if k not in {"results", "findings"}}):
+    for path, value in _leaves(
+        "", {k: v for k, v in content.items() if k not in {"results", "working", "findings"}}
+    ):
         if not _NOT_FACTS.match(path):
             is_of_settings = path.endswith(".ref") and str(value).startswith("settings:")
             yield f"raw.{path}", _fact(_as_is(path), "settings" if is_of_settings else value, Kind.RAW)
@@ -161,7 +163,7 @@ def _of_study(study: StudyCopy) -> tuple[str, Fact]:
 def _of_budgets(content: Content) -> Facts:
     titles = {quantity.key: quantity.title for quantity in frozen_procedure(content).quantities}
     for index, result in enumerate(content["results"]):
-        at = {"title": titles[result["quantity"]], "point": f"{result['nominal']} {result['unit']}".strip()}
+        at = {"title": titles[result["quantity"]], "point": point_of(result)}
         if "cmc" in result:
             cmc = f"{result['cmc']['value']} {result['unit']}".strip()
             yield f"result.{index}.cmc", _fact(_AT_POINT.format(figure="CMC", **at), cmc)

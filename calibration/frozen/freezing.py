@@ -155,7 +155,8 @@ def _printable(change: ChangedEntry) -> ChangedEntry:
 def content_of(sheet: Sheet) -> Content:
     """What would be frozen of a sheet that has no blockers."""
     run, laboratory, document = sheet.run, Laboratory.current(), sheet.document
-    results: list[Result] = evaluate(document)["results"]
+    evaluated = evaluate(document)
+    results: list[Result] = evaluated["results"]
     budgeted = [result for result in results if "budget" in result]
     in_scope = bool(budgeted) and all("cmc" in result for result in budgeted) and sheet.is_place_covered
     details = {key: sheet.values.get(key, "") for key in sheet.layout.details if "." not in key}
@@ -181,6 +182,8 @@ def content_of(sheet: Sheet) -> Content:
         "technicians": [{"id": each.pk, "name": each.name} for each in calibrators(run)],
         "changes": list(map(_printable, changed_entries(run))),
     }
+    if "working" in evaluated:
+        content["working"] = evaluated["working"]
     return _as_amendment(content, sheet, run.amends) if run.amends else content
 
 

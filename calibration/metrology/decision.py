@@ -1,5 +1,6 @@
 """Statements of conformity, by the binary decision rules of ILAC G8."""
 
+from fractions import Fraction
 from typing import Any, Literal
 
 from calibration.metrology.rounding import Real, as_decimal
@@ -29,3 +30,13 @@ def decide(rule: Rule, error: Real, tolerance: Real, expanded: Real) -> dict[str
         "tolerance": plain(as_decimal(tolerance)),
         "verdict": "pass" if conforms else "fail",
     }
+
+
+def decide_between(
+    rule: Rule, value: Real, low: Real | None, high: Real | None, expanded: Real
+) -> dict[str, Any]:
+    """The same for limits that are not ±, of which there may be only one."""
+    figure, band = Fraction(as_decimal(value)), Fraction(as_decimal(expanded) if rule == "guard_band" else 0)
+    is_above = low is None or figure - band >= Fraction(as_decimal(low))
+    is_below = high is None or figure + band <= Fraction(as_decimal(high))
+    return {"rule": rule, "tolerance": "", "verdict": "pass" if is_above and is_below else "fail"}

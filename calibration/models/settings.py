@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -92,6 +93,12 @@ class ProcedureSettings(models.Model):
 
     def constant(self, key: str) -> str:
         return str(self.constants.get(key) or {entry.key: text for entry, text in self.method.constants}[key])
+
+    def add_capabilities(self, point: dict[str, Any], quantities: Iterable[str], at: Decimal) -> None:
+        """Give a point that has several results the CMC of each that is inside the scope."""
+        found = {key: settings_rows.capability_at(self.scope.get(key, []), at) for key in quantities}
+        if inside := {key: capability for key, capability in found.items() if capability}:
+            point["cmc"] = inside
 
     def add_to(self, point: dict[str, Any], quantity: str, at: Decimal) -> None:
         """Give a point the laboratory's terms, beside those of its standards, and its CMC."""

@@ -1,7 +1,7 @@
 """What every procedure's measurement document has in common, and how its faults are named."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
@@ -15,6 +15,7 @@ from calibration.metrology.schema import Part, reads
 from calibration.metrology.stated import Stated
 from calibration.procedures.revisions import Revision
 from lims.core.text import InputError, Text
+from lims.core.text.entries import Entry
 from lims.core.text.numbers import Measure
 
 MAX_POINTS = 200
@@ -27,6 +28,17 @@ ROOM_DRIFT = Measure("°C/h", "0", "40")
 ACCLIMATISATION = Measure("h", "0", "10000")
 VOLTAGE = Measure("V", "0", "1000")
 FREQUENCY = Measure("Hz", "0", "1000")
+
+# The conditions that a sheet asks for only where its procedure needs them.
+ROOM_ENTRIES = {
+    key: Entry(f"environment.{key}", label, measure=measure)
+    for key, label, measure in (
+        ("pressure", Text("Air pressure", "大气压"), PRESSURE),
+        ("acclimatisation", Text("Time in the room", "恒温时间"), ACCLIMATISATION),
+        ("voltage", Text("Mains voltage", "电源电压"), VOLTAGE),
+        ("frequency", Text("Mains frequency", "电源频率"), FREQUENCY),
+    )
+}
 
 REQUIRED = Text("This is required.", "此项必填。")
 UNKNOWN_KEY = Text("This key is unknown.", "未知的键。")
@@ -47,7 +59,11 @@ class DocumentError(ValueError):
         self.faults = faults
 
     def under(self, path: str) -> "DocumentError":
-        return DocumentError(*(Fault(join(path, fault.field), fault.text) for fault in self.faults))
+        return type(self)(*(replace(fault, field=join(path, fault.field)) for fault in self.faults))
+
+
+class Waiting(DocumentError):
+    """A point needs something else of a half-filled sheet, which its fault names from the document's top."""
 
 
 def join(*parts: object) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from calibration.frozen.content import Result
-from calibration.procedures import procedure_at, procedures
+from calibration.procedures import built_in, carried_procedure, procedure_at
 from calibration.procedures.document import UNKNOWN_KEY, Document, DocumentError, Fault, join, validate
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Procedure, Quantity
@@ -20,7 +20,18 @@ class EvaluatedPoint:
     findings: list[Finding]
 
 
+@dataclass(frozen=True)
+class EvaluatedRow:
+    """All that one point of a table gives."""
+
+    results: list[Result]
+    working: dict[str, Any]
+    findings: list[Finding]
+
+
 def read_document(data: object, version: int | None = None) -> tuple[Procedure, Document]:
+    if isinstance(data, dict) and "definition" in data:
+        return (procedure := _carried_by(data, version)), validate(procedure.document, data)
     procedure = procedure_at(_procedure_of(data).key, version)
     document = validate(procedure.document, data)
     if faults := [*_later_quantities(procedure, document), *_misplaced_sources(procedure, document)]:
@@ -28,11 +39,16 @@ def read_document(data: object, version: int | None = None) -> tuple[Procedure, 
     return procedure, document
 
 
+def _rows_of(procedure: Procedure, document: Document) -> Iterator[tuple[str, Quantity, Any]]:
+    for table in procedure.tables:
+        for index, point in enumerate(document.points(table.key)):
+            yield join("readings", table.key, "" if table.is_single else index), table, point
+
+
 def points_of(procedure: Procedure, document: Document) -> Iterator[tuple[str, Quantity, Any]]:
     """Each point with its path and quantity, in the order of the results."""
-    for quantity in procedure.quantities:
-        for index, point in enumerate(document.points(quantity.key)):
-            yield join("readings", quantity.key, "" if quantity.is_single else index), quantity, point
+    for path, table, point in _rows_of(procedure, document):
+        yield from ((path, quantity, point) for quantity in table.reported)
 
 
 def evaluate(data: object, version: int | None = None) -> dict[str, Any]:
@@ -42,15 +58,26 @@ def evaluate(data: object, version: int | None = None) -> dict[str, Any]:
     """
     procedure, document = read_document(data, version)
     results, findings = [], list(procedure.room.findings(document.environment))
-    for path, quantity, point in points_of(procedure, document):
+    working: dict[str, list[dict[str, Any]]] = {table.key: [] for table in procedure.own_tables}
+    for path, table, point in _rows_of(procedure, document):
         try:
-            evaluated = evaluate_point(document, quantity, point)
+            row = evaluate_row(document, table, point)
         except DocumentError as error:
             raise error.under(path) from None
-        results.append(evaluated.result)
-        findings += [finding.under(path) for finding in evaluated.findings]
+        results += row.results
+        findings += [finding.under(path) for finding in row.findings]
+        working.get(table.key, []).append(row.working)
     findings += procedure.findings(document)
-    return {"results": results, "findings": [finding.as_json() for finding in findings]}
+    answer = {"results": results, "findings": [finding.as_json() for finding in findings]}
+    return answer | ({"working": working} if working else {})
+
+
+def evaluate_row(document: Document, table: Quantity, point: Any) -> EvaluatedRow:
+    evaluated = [evaluate_point(document, quantity, point) for quantity in table.reported]
+    results, findings = [each.result for each in evaluated], [f for each in evaluated for f in each.findings]
+    if table.figures is None:
+        return EvaluatedRow(results, results[0]["working"], findings)
+    return EvaluatedRow(results, table.observe(document, point).working, findings)
 
 
 def evaluate_point(document: Document, quantity: Quantity, point: Any) -> EvaluatedPoint:
@@ -59,20 +86,35 @@ def evaluate_point(document: Document, quantity: Quantity, point: Any) -> Evalua
     return EvaluatedPoint(cast(Result, figures), [*observation.findings, *result.findings(document)])
 
 
+def _carried_by(data: dict[str, Any], version: int | None) -> Procedure:
+    try:
+        procedure = carried_procedure(data["definition"], version or 1)
+    except DocumentError as error:
+        raise error.under("definition") from None
+    if data.get("procedure") != procedure.key:
+        text = Text("This must be the definition's key, {key}.", "应与定义的代号 {key} 相同。")
+        raise DocumentError(Fault("procedure", text.format(key=procedure.key)))
+    return procedure
+
+
 def _procedure_of(data: object) -> Procedure:
     if not isinstance(data, dict):
         raise DocumentError(Fault("document", Text("This must be an object.", "应为对象。")))
     key = data.get("procedure")
-    if not isinstance(key, str) or key not in procedures():
-        text = Text("Name one of: {keys}.", "应为以下之一：{keys}。").format(keys=", ".join(procedures()))
+    if not isinstance(key, str) or key not in built_in():
+        text = Text(
+            "Name one of: {keys}. Any other needs its definition.",
+            "应为以下之一：{keys}。其他校准项目须附带其定义。",
+        )
+        text = text.format(keys=", ".join(built_in()))
         raise DocumentError(Fault("procedure", text))
-    return procedures()[key]
+    return built_in()[key]
 
 
 def _later_quantities(procedure: Procedure, document: Document) -> Iterator[Fault]:
     """Readings that an earlier version would pass over in silence."""
     known = {quantity.key for quantity in procedure.quantities}
-    for quantity in procedures()[procedure.key].quantities:
+    for quantity in built_in()[procedure.key].quantities:
         if quantity.key not in known and quantity.key in document.readings.model_fields_set:
             yield Fault(f"readings.{quantity.key}", UNKNOWN_KEY)
 

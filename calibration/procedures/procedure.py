@@ -45,6 +45,8 @@ class Role:
     key: str
     label: Text
     kind: str
+    # The unit in which it gives and takes figures. None is that of the kind.
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,9 @@ class Quantity:
     One with no `sources` has no budget. `is_single` means one point, not a list. `same_as` names the quantity
     whose studies, terms and scope it shares. `equation` and `symbols` are the model as reports print it, with
     subscripts written x_{sub}.
+
+    One row of readings may give several results, or none. Its table is then a quantity that lists those
+    as its `figures`, and each of them names that `table`.
     """
 
     key: str
@@ -67,6 +72,21 @@ class Quantity:
     symbols: Text | None = None
     is_single: bool = False
     same_as: str = ""
+    figures: "tuple[Quantity, ...] | None" = None
+    table: str = ""
+    # The unit of its points, where that is not its own.
+    point_unit: str | None = None
+    # Whether the points of a later table rest on its own.
+    is_named_later: bool = False
+
+    @property
+    def readings_key(self) -> str:
+        return self.table or self.key
+
+    @property
+    def reported(self) -> "tuple[Quantity, ...]":
+        """The quantities that each of its points gives a result for."""
+        return (self,) if self.figures is None else self.figures
 
 
 @dataclass(frozen=True)
@@ -88,6 +108,14 @@ class Grid:
     picks: Mapping[str, Role] = field(default_factory=dict)
     # The name under which the sheet keeps its text, where that is not its quantity's key.
     kept_as: str = ""
+    # Whether a sheet cannot be submitted without a row in it.
+    needs_rows: bool = False
+
+    def complete_row(
+        self, point: dict[str, Any], item: Texts, register: Register, so_far: Callable[[], Any]
+    ) -> None:
+        """`so_far` gives the document of the sheet's earlier grids, for a grid that needs them."""
+        self.complete(point, item, register)
 
     def place_of(self, point: Mapping[str, Any]) -> Decimal | None:
         """The value by which a completed point finds its range: its nominal, or its reference material's."""
@@ -150,6 +178,23 @@ class Procedure:
     revisions: Mapping[int, tuple[Revision, ...]] = field(default_factory=dict)
     # Given the sheet's entries and the fields that one save sends, the further entries that follow.
     implied: Callable[[Texts, Texts], Texts] = lambda held, sent: {}
+    # The tables of its readings, where they are not its quantities.
+    own_tables: tuple[Quantity, ...] = ()
+    # What each of its measurement documents carries beside the readings.
+    in_document: Mapping[str, Any] = field(default_factory=dict)
+    # Whether it fixes its own terms, repeatability and rounding. The laboratory then sets only its scope.
+    has_own_rules: bool = False
+    # The folder of its templates, where that is not named after it.
+    templates: str = ""
+
+    @property
+    def tables(self) -> tuple[Quantity, ...]:
+        """What is read, under each key of `readings`."""
+        return self.own_tables or self.quantities
+
+    @property
+    def folder(self) -> str:
+        return self.templates or f"procedures/{self.key}"
 
     @property
     def budgeted(self) -> list[Quantity]:

@@ -159,11 +159,16 @@ class Result:
     tolerance_source: Text | None = None
     own_findings: tuple[Finding, ...] = ()
 
+    @property
+    def point(self) -> Text | str:
+        """As a finding names it."""
+        return f"{plain(self.nominal)} {self.unit}".strip()
+
     def findings(self, document: Document) -> Iterator[Finding]:
         yield from self.own_findings
         if not (uncertainty := self.uncertainty):
             return
-        point = f"{plain(self.nominal)} {self.unit}".strip()
+        point = self.point
         if round(dof := uncertainty.budget.dof, 9) < FEW_DEGREES_OF_FREEDOM:
             yield Finding("low_dof", _LOW_DOF.format(point=point, dof=dof_figure(dof)))
         if any(term.is_exceeded for term in uncertainty.budget.terms):

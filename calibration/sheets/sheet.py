@@ -1,19 +1,20 @@
 """Reading a sheet, however far it is filled: its errors, its figures so far, and what keeps it back."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, cast
 
 from django.utils import timezone
 
-from calibration.frozen.content import Addressed, Place, Result
+from calibration.frozen.content import Addressed, Place, Result, point_of
 from calibration.frozen.differences import in_a_line
 from calibration.frozen.places import place_of
 from calibration.models import Run
-from calibration.procedures.document import REQUIRED, Document, DocumentError, join, validate
-from calibration.procedures.evaluation import evaluate, evaluate_point
+from calibration.procedures.document import REQUIRED, Document, DocumentError, Waiting, join, validate
+from calibration.procedures.evaluation import evaluate, evaluate_row
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Grid
 from calibration.sheets.chosen_standards import RegisterOnDay
@@ -74,7 +75,10 @@ class Row:
     # Whether it has every reading, and the register every figure for them.
     is_filled: bool
     working: dict[str, Any] = field(default_factory=dict)
+    # The first of its results. `is_done` tells a row that gives none from one that is not yet calculated.
     result: Result | None = None
+    results: list[Result] = field(default_factory=list)
+    is_done: bool = False
 
 
 def _nest(cells: dict[str, str | None]) -> Any:
@@ -128,6 +132,11 @@ class Sheet:
         return list(dict.fromkeys([*roles, *picks]))
 
     @property
+    def results(self) -> list[Result]:
+        """Those of its complete rows."""
+        return [result for row in self.rows for result in row.results]
+
+    @property
     def document(self) -> dict[str, Any]:
         """The measurement document."""
         return self._document(self.rows)
@@ -143,11 +152,12 @@ class Sheet:
                 readings.setdefault(row.grid.quantity.key, []).append(row.point)
         return {
             "procedure": self.procedure.key,
+            **self.procedure.in_document,
             "item": self.run.instrument.item,
             "environment": {},
             **(_nest({key: text for key, text in stated.items() if key.partition(".")[0] in parts}) or {}),
             "readings": readings,
-            "reporting": self.register.settings.reporting,
+            "reporting": {} if self.procedure.has_own_rules else self.register.settings.reporting,
         }
 
     @property
@@ -204,25 +214,36 @@ class Sheet:
         for row in self.layout.rows(grid, self.run.entries):
             keys = {entry: f"{row}.{entry.key}" for entry in grid.entries}
             if (grid.fixed and not grid.optional) or any(map(self._typed, keys.values())):
-                point = _nest({entry.key: self._read(key, entry) for entry, key in keys.items()})
+                point = _nest({entry.key: self._read(key, entry) for entry, key in keys.items()}) or {}
                 point |= {cell: f"{row}.{cell}" for cell in grid.picks}
                 is_filled = not any(key in self.errors or key in self.missing for key in keys.values())
                 rows.append(Row(row, grid, point, is_filled))
         return rows
 
+    def _shared(self, grids: Sequence[Grid]) -> Document:
+        """The document of the rows that others rest on, such as a repeatability, if they are all filled."""
+        rows: list[Row] = []
+        for grid in (grid for grid in grids if grid.quantity.is_single or grid.quantity.is_named_later):
+            own = [row for row in self.rows if row.grid is grid]
+            rows += own if all(row.is_filled for row in own) else []
+        return self._frame(self._document(rows))
+
     def _calculate(self) -> None:
-        for row in self.rows:
-            self._complete(row)
-        # A series that stands alone, such as a repeatability, may enter the other rows' budgets.
-        shared = [row for row in self.rows if row.is_filled and row.grid.quantity.is_single]
+        grids = self.layout.shown
+        for place, grid in enumerate(grids):
+            so_far = cache(partial(self._shared, grids[:place]))
+            for row in (rows := [row for row in self.rows if row.grid is grid]):
+                self._complete(row, so_far)
+            if grid.needs_rows and not rows:
+                self.missing[grid.path] = _NO_READINGS
         try:
-            frame = self._frame(self._document(shared))
+            frame = self._shared(grids)
             self.findings += self.procedure.room.findings(frame.environment)
             for row in self.rows:
                 self._calculate_row(frame, row)
             if not self.rows:
-                self.missing[self.layout.shown[0].path] = _NO_READINGS
-            elif all(row.result for row in self.rows):
+                self.missing[grids[0].path] = _NO_READINGS
+            elif all(row.is_done for row in self.rows):
                 self.findings += self.procedure.findings(self._frame(self.document))
         except DocumentError as error:
             self._note(error, "")
@@ -237,40 +258,50 @@ class Sheet:
             self.errors["conformity.rule"] = InputError(error.faults[0].text)
             return frame
 
-    def _complete(self, row: Row) -> None:
-        quantity, refusals = row.grid.quantity, self.register.refusals
-        row.grid.complete(row.point, self.run.instrument.item, self.register)
+    def _complete(self, row: Row, so_far: Callable[[], Document]) -> None:
+        table, refusals, settings = row.grid.quantity, self.register.refusals, self.register.settings
+        try:
+            row.grid.complete_row(row.point, self.run.instrument.item, self.register, so_far)
+        except DocumentError as error:
+            row.is_filled = False
+            self._note(error, row.key)
         row.is_filled = row.is_filled and self.register.refusals == refusals
-        if quantity.sources and (at := row.grid.place_of(row.point)) is not None:
-            self.register.settings.add_to(row.point, quantity.same_as or quantity.key, at)
+        budgeted = [quantity.key for quantity in table.reported if quantity.sources]
+        if budgeted and (at := row.grid.place_of(row.point)) is not None:
+            if table.figures is None:
+                settings.add_to(row.point, table.same_as or table.key, at)
+            else:
+                settings.add_capabilities(row.point, budgeted, at)
 
     def _calculate_row(self, frame: Document, row: Row) -> None:
-        quantity = row.grid.quantity
+        table = row.grid.quantity
         findings: list[Finding] = []
         if row.is_filled:
             try:
-                evaluated = evaluate_point(frame, quantity, validate(quantity.point, row.point))
-                row.result, row.working, findings = (
-                    evaluated.result,
-                    evaluated.result["working"],
-                    evaluated.findings,
-                )
+                evaluated = evaluate_row(frame, table, validate(table.point, row.point))
             except DocumentError as error:
                 self._note(error, row.key)
+            else:
+                row.results, row.working, findings = evaluated.results, evaluated.working, evaluated.findings
+                row.result, row.is_done = next(iter(row.results), None), True
         else:
             # What the row lacks is already named, in its cells or beside its standards.
             with suppress(DocumentError):
-                observed = quantity.observe(frame, validate(quantity.point, row.point, draft=True))
+                observed = table.observe(frame, validate(table.point, row.point, draft=True))
                 row.working, findings = observed.working, observed.findings
-        if row.result and "budget" in row.result and "cmc" not in row.result and self.register.settings.scope:
-            point = f"{row.result['nominal']} {quantity.unit}".strip()
+        outside = (result for result in row.results if "budget" in result and "cmc" not in result)
+        if self.register.settings.scope and (result := next(outside, None)):
+            point = point_of(result) or table.title
             findings = [*findings, Finding("outside_scope", _OUTSIDE_SCOPE.format(point=point))]
         self.findings += [replace(finding, field=join(row.key, finding.field)) for finding in findings]
 
     def _note(self, error: DocumentError, row: str) -> None:
         for fault in error.faults:
-            key = join(row, fault.field)
-            self.errors.setdefault(key if self.layout.entry(key) else row or key, InputError(fault.text))
+            if not isinstance(error, Waiting):
+                key = join(row, fault.field)
+                self.errors.setdefault(key if self.layout.entry(key) else row or key, InputError(fault.text))
+            elif self.layout.entry(fault.field) and fault.field not in self.errors:
+                self.missing[fault.field] = fault.text
 
     def _check_standards(self) -> None:
         self.findings += dict.fromkeys(self.register.findings)
@@ -321,7 +352,7 @@ class Sheet:
             (self.questions if is_new_question else self.missing)["slips_checked"] = _CONFIRM_SLIPS
 
     def _first_version_doubts(self) -> bool:
-        if not all(row.result for row in self.rows):
+        if not all(row.is_done for row in self.rows):
             return True
         try:
             return any(each["code"] == "likely_slip" for each in evaluate(self.document, 1)["findings"])

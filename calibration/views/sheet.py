@@ -46,7 +46,7 @@ def sheet_page(request: Request, run: Run) -> HttpResponse:
     context = {
         "run": run,
         "procedure": run.method,
-        "folder": f"procedures/{run.procedure}",
+        "folder": sheet.procedure.folder,
         "details": sheet.layout.details,
         "grids": {grid.quantity.key: grid for grid in sheet.layout.shown},
         "options": sheet.layout.options,
@@ -164,7 +164,7 @@ def _state(sheet: Sheet) -> dict[str, Any]:
 def _budgets(sheet: Sheet) -> str:
     context = {
         "run": sheet.run,
-        "results": [row.result for row in sheet.rows if row.result],
+        "results": sheet.results,
         "titles": {quantity.key: quantity.title for quantity in sheet.procedure.quantities},
     }
     return render_to_string("calibration/frozen/budgets.html", context)
