@@ -5,7 +5,7 @@ from importlib import import_module
 from django.apps import AppConfig
 
 from calibration.metrology.decision import RULES
-from calibration.procedures import procedures
+from calibration.procedures import FURTHER, built_in
 from calibration.procedures.document import DocumentError, validate
 from calibration.procedures.procedure import Procedure
 from lims.core.text import Text
@@ -21,19 +21,22 @@ def _item_faults(procedure: Procedure, item: Mapping[str, str]) -> dict[str, Tex
     return {}
 
 
+def _kind(procedure: Procedure) -> InstrumentKind:
+    faults = partial(_item_faults, procedure)
+    return InstrumentKind(
+        procedure.title, procedure.item_entries, faults, procedure.name_of, procedure.size_of, procedure.point
+    )
+
+
 class CalibrationConfig(AppConfig):
     name = "calibration"
 
     def ready(self) -> None:
         import_module("lims.orders.models").DECISION_RULES.update(RULES)
-        for key, procedure in procedures().items():
-            KINDS[key] = InstrumentKind(
-                procedure.title,
-                procedure.item_entries,
-                partial(_item_faults, procedure),
-                procedure.name_of,
-                procedure.size_of,
-                procedure.point,
-            )
+        defined = import_module("calibration.definitions.registry").defined_procedures
+        FURTHER[:] = [defined]
+        KINDS.further = [lambda: {key: _kind(procedure) for key, procedure in defined().items()}]
+        for key, procedure in built_in().items():
+            KINDS[key] = _kind(procedure)
             package = import_module(f"calibration.procedures.{key}")
             standard_kinds.KINDS.update(getattr(package, "STANDARD_KINDS", {}))

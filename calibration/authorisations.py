@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.models import Authorisation
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import save_audited
@@ -33,7 +33,7 @@ def unauthorised(user: User, role: Role, procedure: str, day: date | None = None
     message = _(
         "%(name)s has no authorisation as “%(role)s” for “%(procedure)s” on %(day)s. A manager gives one."
     )
-    title = local(procedures()[procedure].title)
+    title = local(procedure_at(procedure).title)
     return message % {
         "name": user.name,
         "role": role.label,
@@ -87,7 +87,7 @@ class Standing:
 
     @property
     def title(self) -> str:
-        return local(procedures()[self.procedure].title)
+        return local(procedure_at(self.procedure).title)
 
     @property
     def days_left(self) -> int:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from calibration.frozen.content import Result
-from calibration.procedures import frozen_procedure, procedures
+from calibration.procedures import frozen_procedure, procedure_at
 from calibration.procedures.procedure import Quantity
 from certificates.due import counted
 from certificates.models import Certificate
@@ -109,7 +109,7 @@ def history_of(user: User, instrument: Instrument) -> dict[str, Any]:
     """The latest certificates that the user may see, and the plots of each quantity that has an error."""
     visible = counted().visible_to(user).filter(run__instrument=instrument)
     certificates = list(visible.select_related("submission")[:MAX_CERTIFICATES])
-    quantities = procedures()[instrument.procedure].quantities
+    quantities = procedure_at(instrument.procedure).quantities
     found = ((q, _by_point(_entries(certificates, q))) for q in quantities if not q.same_as)
     return {
         "certificates": certificates,

@@ -27,6 +27,15 @@ def pytest_runtest_makereport():
     return report
 
 
+def pytest_collection(session):
+    """Where a test may not use the database, the laboratory has added nothing of its own."""
+    from django.db.backends.base.base import BaseDatabaseWrapper
+
+    from lims.core import live
+
+    live.is_readable = lambda: BaseDatabaseWrapper.ensure_connection.__name__ != "_blocking_wrapper"
+
+
 @pytest.fixture
 def english():
     from django.utils import translation

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from calibration import settings_rows
 from calibration.api.sheets import Field, field_of
 from calibration.models import ProcedureSettings
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from calibration.procedures.procedure import Procedure
 from calibration.services import save_settings
 from lims.accounts.models import Role
@@ -56,7 +56,7 @@ def document_schema(procedure: Procedure, references: str = "#/$defs/{model}") -
 
 @cache
 def _shown(key: str) -> ShownProcedure:
-    procedure = procedures()[key]
+    procedure = procedure_at(key)
     return {
         "id": key,
         "key": key,

@@ -1,5 +1,6 @@
 from calibration.models.authorisations import Authorisation
 from calibration.models.checks import MonteCarloCheck
+from calibration.models.definitions import ProcedureDefinition
 from calibration.models.runs import ENDED, Action, Run, StandardUse, State, Step, Submission
 from calibration.models.settings import ProcedureSettings
 from calibration.models.studies import RepeatabilityStudy, StudySource
@@ -10,6 +11,7 @@ __all__ = [
     "Action",
     "Authorisation",
     "MonteCarloCheck",
+    "ProcedureDefinition",
     "ProcedureSettings",
     "RepeatabilityStudy",
     "RuleChange",

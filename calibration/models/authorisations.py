@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import Role, User
 from lims.core.models import Registered
@@ -55,7 +55,7 @@ class Authorisation(Registered):
 
     @property
     def method(self) -> Procedure:
-        return procedures()[self.procedure]
+        return procedure_at(self.procedure)
 
     @property
     def has_lapsed(self) -> bool:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from calibration.frozen.content import Content, read_content
-from calibration.procedures import procedures
+from calibration.procedures import built_in, frozen_procedure, procedure_at
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
 from lims.customers.models import CustomerData
@@ -99,7 +99,10 @@ class Run(models.Model):
 
     @property
     def method(self) -> Procedure:
-        return procedures()[self.procedure]
+        """A definition that the run was frozen with is its own for good. Any other procedure is today's."""
+        if self.procedure not in built_in() and self.submission:
+            return frozen_procedure(self.submission.content)
+        return procedure_at(self.procedure)
 
     @property
     def amendment(self) -> "Run | None":

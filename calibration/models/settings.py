@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration import settings_rows
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
 from lims.core.forms.rows import read_entries
@@ -68,7 +68,7 @@ class ProcedureSettings(models.Model):
 
     @property
     def method(self) -> Procedure:
-        return procedures()[self.procedure]
+        return procedure_at(self.procedure)
 
     def clean(self) -> None:
         errors: dict[str, Any] = {}

@@ -14,7 +14,7 @@ from calibration.metrology.schema import MAX_READINGS
 from calibration.metrology.stated import Stated
 from calibration.models import like_items
 from calibration.models.runs import Run
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from calibration.procedures.procedure import Procedure, Quantity
 from lims.core.forms.rows import read_entries
 from lims.core.models import Registered, limit
@@ -161,7 +161,7 @@ class RepeatabilityStudy(Registered):
 
     @property
     def method(self) -> Procedure:
-        return procedures()[self.subject.partition(".")[0]]
+        return procedure_at(self.subject.partition(".")[0])
 
     @property
     def quantity(self) -> Quantity:

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from calibration.authorisations import require_authorisation
 from calibration.models import Run, State
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at
 from calibration.procedures.document import MAX_POINTS
 from calibration.sheets.fitness import unfit
 from calibration.sheets.layout import Layout
@@ -71,7 +71,7 @@ def start_run(actor: User, instrument: Instrument, after: Run | None = None) -> 
             move_to(actor, draft, item)
             draft.save()
         return draft
-    today, layout = timezone.localdate(), Layout(procedures()[instrument.procedure], instrument.item, {})
+    today, layout = timezone.localdate(), Layout(procedure_at(instrument.procedure), instrument.item, {})
     dates = dict.fromkeys(["received_on", "calibrated_on"], today.isoformat())
     entries = layout.first_entries() | dates
     entries |= _as_last_time(actor, layout, entries)

@@ -12,7 +12,7 @@ from calibration.frozen.content import FORMAT, Content, Difference, Finding, dif
 from calibration.frozen.differences import reported
 from calibration.models import ProcedureSettings, Run
 from calibration.models.upgrades import Moved
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from calibration.procedures.document import DocumentError
 from calibration.procedures.evaluation import evaluate
 from calibration.sheets.calibrators import first_run
@@ -42,7 +42,7 @@ def is_of_older_rules(content: Content) -> bool:
 
 
 def _has_older_calculation(content: Content) -> bool:
-    return content["procedure"]["version"] < procedures()[content["procedure"]["key"]].version
+    return content["procedure"]["version"] < procedure_at(content["procedure"]["key"]).version
 
 
 def _printed(findings: list[Finding]) -> list[Finding]:
@@ -66,7 +66,7 @@ def _of_calculation(content: Content) -> Iterator[Change]:
         return
     now = content.copy()
     now["results"], now["procedure"] = today["results"], content["procedure"].copy()
-    now["procedure"]["version"] = procedures()[content["procedure"]["key"]].version
+    now["procedure"]["version"] = procedure_at(content["procedure"]["key"]).version
     before, after = dict(reported(content)), dict(reported(now))
     for key, (label, _text) in (after | before).items():
         was, is_now = (said[key][1] if key in said else NOTHING for said in (before, after))

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from calibration.forms import SettingsForm
 from calibration.metrology.stated import Stated
 from calibration.models import ProcedureSettings
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from calibration.procedures.procedure import Procedure, Quantity
 from calibration.services import save_settings
 from calibration.studies.upkeep import studies_to_mend
@@ -26,7 +26,7 @@ from lims.standards.figures import FORMS
 def _procedure(key: str) -> Procedure:
     if key not in procedures():
         raise Http404
-    return procedures()[key]
+    return procedure_at(key)
 
 
 @staff_page()

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from calibration.frozen.content import CertificateCopy, StudyCopy
 from calibration.models import RepeatabilityStudy
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at
 from certificates.tracing.corrections import Correction, Span, certificate_gist
 from lims.accounts.models import Role
 from lims.core.forms.rows import Row
@@ -47,7 +47,7 @@ def title_of(correction: Correction) -> str:
         }
     if isinstance(subject, RepeatabilityStudy):
         return _("Study of %(day)s: %(title)s") % {"day": copy["stated"]["name"], "title": subject.title}
-    held = {"role": Role(copy["role"]).label, "procedure": local(procedures()[copy["procedure"]].title)}
+    held = {"role": Role(copy["role"]).label, "procedure": local(procedure_at(copy["procedure"]).title)}
     return _("Authorisation of %(name)s as “%(role)s” for “%(procedure)s”") % (held | {"name": subject.name})
 
 

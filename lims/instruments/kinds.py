@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from lims.core.live_table import LiveTable
 from lims.core.text import Text
 from lims.core.text.entries import Entry
 from lims.core.text.language import local
@@ -27,7 +28,7 @@ class InstrumentKind:
     point: Measure | None
 
 
-KINDS: dict[str, InstrumentKind] = {}
+KINDS: LiveTable[InstrumentKind] = LiveTable()
 
 
 def kind_choices() -> list[tuple[str, str]]:

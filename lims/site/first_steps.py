@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from calibration.models import Authorisation, RepeatabilityStudy
 from calibration.models.authorisations import AUTHORISED_ROLES
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from lims.accounts.models import Role, User
 from lims.core.text.language import local
 from lims.customers.models import Customer
@@ -91,20 +91,20 @@ def _held() -> Counter[str]:
 
 def _studies(keys: list[str]) -> list[Step]:
     """It does not keep the list on the page: with two readings at a point, a run needs no study."""
-    wanted = [(key, quantity) for key in keys for quantity in procedures()[key].read_once]
+    wanted = [(key, quantity) for key in keys for quantity in procedure_at(key).read_once]
     if not wanted:
         return []
     standing = RepeatabilityStudy.objects.filter(is_withdrawn=False)
     studied = set(standing.values_list("subject", flat=True))
     lacking = [
-        local(procedures()[key].title) for key, quantity in wanted if f"{key}.{quantity}" not in studied
+        local(procedure_at(key).title) for key, quantity in wanted if f"{key}.{quantity}" not in studied
     ]
     text = _("Enter a repeatability study, if a point is to be read only once")
     return [Step(not lacking, text, reverse("studies"), [_still_needed(lacking)], is_optional=True)]
 
 
 def _about(key: str, lacking: str) -> str:
-    return f"{local(procedures()[key].title)} — {lacking}"
+    return f"{local(procedure_at(key).title)} — {lacking}"
 
 
 def _still_needed(names: list[str]) -> str:
@@ -143,7 +143,7 @@ def _lacking_standards(keys: list[str], held: Counter[str]) -> dict[str, str]:
             "wanted": wanted,
         }
 
-    needs = {key: Counter(procedures()[key].needs) for key in keys}
+    needs = {key: Counter(procedure_at(key).needs) for key in keys}
     return {
         key: _still_needed([named(kind, count) for kind, count in wanted.items() if held[kind] < count])
         for key, wanted in needs.items()

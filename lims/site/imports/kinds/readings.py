@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from calibration.authorisations import unauthorised
 from calibration.models import Run, State
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at
 from calibration.sheets.drafts import Change, save_entries, start_run
 from calibration.sheets.layout import Layout
 from lims.accounts.models import Role, User
@@ -128,7 +128,7 @@ def _start(actor: User, instrument: Instrument, rows: list[Row], standards: Stan
 def _plan_run(actor: User, instrument: Instrument, rows: list[Row], standards: Standards) -> Iterator[Write]:
     runs = list(instrument.runs.exclude(state=State.CANCELLED))
     draft = next((run for run in runs if run.state == State.DRAFT and not run.amends_id), None)
-    layout = Layout(procedures()[instrument.procedure], instrument.item, draft.entries if draft else {})
+    layout = Layout(procedure_at(instrument.procedure), instrument.item, draft.entries if draft else {})
     readings = read_rows(rows, layout, standards)
     if any(row.causes for row in rows):
         return

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
-from calibration.procedures import procedures
+from calibration.procedures import procedure_at, procedures
 from calibration.procedures.procedure import Grid, Procedure
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS, Layout, role_key
 from lims.core.text import Text
@@ -59,7 +59,7 @@ def _grids(procedure: Procedure, *, usual: bool) -> Iterator[Grid]:
 
 
 def sheet_columns(key: str, *, usual: bool = True) -> list[Column]:
-    procedure = procedures()[key]
+    procedure = procedure_at(key)
     grids = list(_grids(procedure, usual=usual))
     titles = tuple(dict.fromkeys(grid.quantity.title for grid in grids))
     details = (*BEFORE_READINGS, *procedure.options, *procedure.entries)
