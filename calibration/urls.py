@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from calibration.views import (
     authorisations,
@@ -13,6 +13,7 @@ from calibration.views import (
 )
 
 urlpatterns = [
+    path("definitions/", include("calibration.definitions.urls")),
     path("runs/", runs.runs, name="runs"),
     path("instruments/<int:instrument_id>/runs/start/", runs.start, name="start_run"),
     path("runs/review/", batches.review, name="review_batch"),

@@ -1,0 +1,1 @@
+"""The pages on which a definition is written and tried."""
