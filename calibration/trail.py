@@ -1,4 +1,4 @@
-"""How the audit entries about runs, settings, studies and authorisations read."""
+"""How the audit entries about runs, settings, studies, definitions and authorisations read."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,10 +8,12 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from calibration import settings_rows
+from calibration.definitions.differences import place_label
 from calibration.models import (
     Action,
     Authorisation,
     MonteCarloCheck,
+    ProcedureDefinition,
     ProcedureSettings,
     RepeatabilityStudy,
     Run,
@@ -71,8 +73,19 @@ def _authorisation(given: Authorisation) -> str:
     return f"{given.user} · {local(given.method.title)} · {given.get_role_display()}"
 
 
+def _definition(version: ProcedureDefinition) -> str:
+    named = {"title": local(version.title), "number": version.number}
+    return _("%(title)s, version %(number)s") % named
+
+
 KINDS.update(
     {
+        "calibration.proceduredefinition": Kind(
+            pgettext_lazy("audit", "Definition"),
+            parts=lambda version: [ProcedureDefinition.with_discarded.filter(key=version.key)],
+            name=_definition,
+            fields=lambda version: lambda place: Field(place_label(place)),
+        ),
         "calibration.run": Kind(
             pgettext_lazy("audit", "Run"), parts=_of_run, fields=_sheet, joins=("instrument",)
         ),
@@ -101,6 +114,10 @@ ACTIONS.update(
         "entered": pgettext_lazy("audit", "Entered"),
         "amendment_started": pgettext_lazy("audit", "Amendment started"),
         "requested": pgettext_lazy("audit", "Asked for"),
+        "definition_approved": pgettext_lazy("definition", "Approved"),
+        "definition_discarded": pgettext_lazy("definition", "Discarded"),
+        "definition_replaced": pgettext_lazy("definition", "Replaced"),
+        "definition_retired": pgettext_lazy("definition", "Retired"),
         "pooled": pgettext_lazy("audit", "Pooled"),
         "checked": pgettext_lazy("audit", "Checked"),
     }
@@ -112,6 +129,11 @@ FIELDS.update(
         "amendment": Field(pgettext_lazy("audit", "Amendment")),
         "amends": Field(pgettext_lazy("audit", "Amends")),
         "certificates_checked": Field(pgettext_lazy("audit", "Certificates checked")),
+        "authors": Field(pgettext_lazy("definition", "Written by")),
+        "examples": Field(pgettext_lazy("audit", "Worked examples met")),
+        "examples_changed": Field(pgettext_lazy("audit", "Worked examples changed")),
+        "further_differences": Field(pgettext_lazy("audit", "Further differences")),
+        "replaced_by": Field(pgettext_lazy("audit", "By version")),
         "order_item": Field(pgettext_lazy("audit", "Item of an order")),
         "pooled_runs": Field(pgettext_lazy("audit", "Runs that entered"), model="calibration.run"),
         "runs_left_out": Field(pgettext_lazy("audit", "Runs left out"), model="calibration.run"),

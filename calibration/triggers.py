@@ -17,7 +17,22 @@ def _frozen_run_changes(row: Row) -> str:
     )
 
 
+def _approved_definition_changes(row: Row) -> str:
+    """Once it is no draft, it can only be retired, and only once."""
+    retired = f"{row.old('state')} = 'approved' AND {row.new('state')} = 'retired'"
+    rewritten = row.changes_other_than("state", "retired_at", "version", "updated_at")
+    return (
+        f"{row.old('state')} <> 'draft' AND ({rewritten}"
+        f" OR {row.changes('state', 'retired_at')} AND NOT ({retired}))"
+    )
+
+
 PROTECTED = [
+    Protection(
+        "calibration.ProcedureDefinition",
+        "A definition cannot be deleted, nor changed once approved.",
+        _approved_definition_changes,
+    ),
     Protection("calibration.Run", "A run cannot be deleted, nor changed while frozen.", _frozen_run_changes),
     Protection("calibration.Submission", "A submission cannot be changed or deleted."),
     Protection("calibration.Step", "A step of a run cannot be changed or deleted."),

@@ -35,12 +35,15 @@ class LaboratoryForm(RegisterForm):
             ),
             *("number_prefix", "public_address", "new_logo", "new_seal", "new_mark"),
             *("remove_logo", "remove_seal", "remove_mark"),
-            *("reviewer_may_sign", "requires_two_step"),
+            *("reviewer_may_sign", "author_may_approve", "requires_two_step"),
         ]
         help_texts = {
             "number_prefix": _("With JZ, a number reads JZ2026-00001."),
             "public_address": _("Where customers reach this site. A certificate's QR code points there."),
             "reviewer_may_sign": _("Whoever entered a run's readings can never review or sign it."),
+            "author_may_approve": _(
+                "For a laboratory's own procedures. Their worked examples must still be met."
+            ),
             "requires_two_step": _(
                 "Staff without it can then only set it up, and their API tokens are refused until they do."
             ),

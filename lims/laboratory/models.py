@@ -35,6 +35,9 @@ class Laboratory(Registered):
     )
     public_address = models.CharField(_("web address"), max_length=100, blank=True, validators=[_ADDRESS])
     reviewer_may_sign = models.BooleanField(_("One person may both review and sign a run"), default=False)
+    author_may_approve = models.BooleanField(
+        _("One person may both write and approve a definition"), default=False
+    )
     requires_two_step = models.BooleanField(_("Staff must use two-step login"), default=False)
     is_demo = models.BooleanField(default=False)
 
