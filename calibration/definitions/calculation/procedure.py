@@ -1,6 +1,7 @@
 """Reading a definition, and making of it the same `Procedure` that the built-in ones are."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -34,6 +35,8 @@ _BUILT_IN = Text(
     "“{key}” is a built-in procedure. Choose another key.", "“{key}”是内置的校准项目，请改用其他代号。"
 )
 _TOO_LARGE = Text("A definition has at most {limit} characters.", "定义最多 {limit} 个字符。")
+_NOT_TEXT = re.compile(r"[\ud800-\udfff]|(?<!\\)\\u0000")
+_BROKEN = Text("It holds a character that is not text.", "其中含有无法识别的字符。")
 _NOT_JSON = Text("This must be an object.", "应为对象。")
 
 
@@ -52,6 +55,9 @@ def _as_text(data: object) -> str:
         raise DocumentError(Fault("", _NOT_JSON)) from None
     if len(text) > MAX_SIZE:
         raise DocumentError(Fault("", _TOO_LARGE.format(limit=MAX_SIZE)))
+    # A run freezes the definition as it is written, and neither of these can be stored.
+    if _NOT_TEXT.search(text):
+        raise DocumentError(Fault("", _BROKEN))
     return text
 
 

@@ -52,6 +52,7 @@ class Surroundings:
         self.document, self.effort = document, Effort()
         self.lookups = {name: [(a, b) for a, b in rows] for name, rows in document.defined.lookups.items()}
         self._known: dict[str, Value] = document.item.by_key()
+        self._tables: dict[str, list[dict[str, Value]]] = {}
         self._points: dict[int, tuple[DefinedPoint, Working]] = {}
 
     @classmethod
@@ -81,15 +82,20 @@ class Surroundings:
         """An earlier table's figure is exact: it brings no terms along."""
         # In their order, so that a long chain of tables is no deep recursion.
         for each in self.document.defined.tables:
-            try:
-                values = [self.working(point).values for point in self.document.points(each.key)]
-            except DocumentError:
-                values = []
+            if each.key not in self._tables:
+                self._tables[each.key] = self._rows(each)
             if each.key == table:
                 break
-        if not values:
+        if not (rows := self._tables[table]):
             raise Waiting(Fault(f"readings.{table}", REQUIRED))
-        return _exact(values[0][key] if each.single else [one[key] for one in values])
+        return _exact(rows[0][key] if each.single else [row[key] for row in rows])
+
+    def _rows(self, table: Table) -> list[dict[str, Value]]:
+        """None of them if one has a fault, which that row names itself."""
+        try:
+            return [self.working(point).values for point in self.document.points(table.key)]
+        except DocumentError:
+            return []
 
 
 class Working:

@@ -134,5 +134,8 @@ class Scope:
         if name == "lookup":
             return self._on_each(partial(self._look_up, first.key), self.value(arguments[1]))
         down: Any = arguments[1]
-        columns = zip(*self.value(first), strict=True)
+        rows = self.value(first)
+        if len(lengths := sorted({len(row) for row in rows})) > 1:
+            raise NoValue(UNEQUAL.format(a=lengths[0], b=lengths[-1]))
+        columns = zip(*rows, strict=True)
         return [self._on_all(function_name(down.key), list(column)) for column in columns]

@@ -155,6 +155,8 @@ FIGURES = "definition.tables.0.figures"
         ("definition.key", "thermometer", "", "built-in"),
         ("procedure", "other", "", "the definition's key"),
         ("definition.title", {}, "", "required"),
+        ("definition.title", "温度计\ud800", "definition", "not text"),
+        ("definition.title", "温度计\0", "definition", "not text"),
         ("definition.tables", [{}] * 21, "", "at most 20"),
         (FIGURES, [{}] * 101, "", "at most 100"),
         ("definition.tables.0.cells.0.count", 201, "", "1 to 200"),

@@ -182,7 +182,7 @@ def test_any_text_gives_a_value_or_a_fault_with_a_place(formula):
         assert math.isfinite(evaluate(with_formula(formula or " "))["results"][0]["value"])
     except DocumentError as refusal:
         (fault,) = refusal.faults
-        assert fault.field in {"definition.tables.1.figures.0.formula", "readings.main.y"}
+        assert fault.field in {"definition", "definition.tables.1.figures.0.formula", "readings.main.y"}
         assert 0 <= getattr(fault, "start", 0) <= getattr(fault, "end", 0) <= len(formula)
 
 
