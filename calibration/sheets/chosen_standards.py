@@ -11,13 +11,14 @@ from calibration.frozen.content import Content
 from calibration.models import ProcedureSettings, RepeatabilityStudy
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Role
-from calibration.sheets.fitness import OUT_OF_RANGE, about, falls_short, unfit
+from calibration.sheets.fitness import OUT_OF_RANGE, about, beyond_range, falls_short, figures_for, unfit
 from calibration.sheets.layout import Layout
 from calibration.studies.pools import fallen_sources
-from lims.core.text import Text
-from lims.core.text.numbers import plain
+from lims.core.text import InputError, Text
 from lims.standards import figures
 from lims.standards.models import Standard, StandardCertificate
+from lims.standards.pieces import NoLoad
+from lims.standards.serving import Served, Units
 
 _UNKNOWN = Text("Choose one from the list.", "请从列表中选择。")
 _NO_TERM = Text(
@@ -51,6 +52,10 @@ class Chosen:
     def ref(self) -> str:
         return f"standard:{self.standard.pk}:{self.certificate.pk}"
 
+    @cached_property
+    def served(self) -> Served:
+        return figures_for(self.certificate, self.role)
+
 
 class RegisterOnDay:
     """Standards are known by the key of the field in which they are chosen, or by their role's own key.
@@ -80,6 +85,8 @@ class RegisterOnDay:
         self.refusals = 0
         # By role, whether or not a standard is chosen for it yet.
         self.used_at: dict[str, list[Decimal]] = {}
+        # By role, the pieces that the technician has named for the row that is being completed.
+        self._named: dict[str, str] = {}
         self.studies_used: dict[int, RepeatabilityStudy] = {}
         roles = {key: role for key, text in entries.items() if text and (role := layout.role_of(key))}
         typed = (entries[key] for key in roles)
@@ -95,10 +102,16 @@ class RegisterOnDay:
         elif problem := unfit(standard, day, self.served):
             self.problems[key] = problem
         elif certificate := standard.certificate_on(day):
-            self.chosen[key] = Chosen(key, role, standard, certificate)
+            try:
+                Units.between(standard.unit, role.unit)
+            except InputError as error:
+                self.problems[key] = error.text
+            else:
+                self.chosen[key] = Chosen(key, role, standard, certificate)
 
-    def _refuse(self, chosen: Chosen, text: Text, value: Decimal) -> None:
-        self.problems.setdefault(chosen.key, about(text, chosen.standard, value))
+    def _refuse(self, chosen: Chosen, text: Text, gap: figures.NotCovered) -> None:
+        text, details = (gap.why, gap.details) if isinstance(gap, NoLoad) else (text, {})
+        self.problems.setdefault(chosen.key, about(text, chosen.standard, gap.value, **details))
         self.refusals += 1
 
     def _covering(self, role: str, values: Sequence[Decimal]) -> Chosen | None:
@@ -106,28 +119,38 @@ class RegisterOnDay:
         if not (chosen := self.chosen.get(f"standards.{role}") or self.chosen.get(role)):
             self.refusals += 1
             return None
-        for value in values:
-            if not chosen.standard.covers(value):
-                self._refuse(chosen, OUT_OF_RANGE, value)
-                return None
+        if beyond := beyond_range(chosen.standard, chosen.served.units, values):
+            self._refuse(chosen, OUT_OF_RANGE, figures.NotCovered(beyond[0]))
+            return None
         return chosen
+
+    def pieces(self, role: str, used_at: Sequence[Decimal], named: str = "") -> str | None:
+        """The pieces that make a load, if the standard is a set. Its next terms and correction are theirs."""
+        self._named[role] = named
+        if not (chosen := self.chosen.get(f"standards.{role}")) or not chosen.certificate.pieces:
+            return None
+        try:
+            return chosen.served.load(used_at, named).name
+        except NoLoad:
+            # Asked for its terms, it says why.
+            return None
 
     def terms(self, role: str, used_at: Sequence[Decimal]) -> list[dict[str, str]]:
         if chosen := self._covering(role, used_at):
             try:
-                terms = figures.terms_for(chosen.certificate.terms, used_at)
-                return [figures.as_stated(term) | {"ref": chosen.ref} for term in terms]
+                terms = chosen.served.stated(used_at, self._named.get(role, ""))
+                return [term | {"ref": chosen.ref} for term in terms]
             except figures.NotCovered as gap:
-                self._refuse(chosen, _NO_TERM, gap.value)
+                self._refuse(chosen, _NO_TERM, gap)
         return []
 
     def correction(self, role: str, at: Decimal, *, required: bool = False) -> str | None:
         chosen = self._covering(role, [at])
-        if chosen and (required or chosen.certificate.corrections):
+        if chosen and (required or chosen.certificate.corrections or chosen.certificate.pieces):
             try:
-                return plain(figures.correction_at(chosen.certificate.corrections, at))
+                return chosen.served.correction(at, self._named.get(role, ""))
             except figures.NotCovered as gap:
-                self._refuse(chosen, _NO_CORRECTION, gap.value)
+                self._refuse(chosen, _NO_CORRECTION, gap)
         return None
 
     def certified(self, role: str) -> tuple[str, str] | None:

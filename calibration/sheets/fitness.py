@@ -10,10 +10,12 @@ from calibration.metrology.stated import Stated
 from calibration.procedures.demands import Offered, joined
 from calibration.procedures.procedure import Role
 from calibration.sheets.layout import Layout
-from lims.core.text import Text
+from lims.core.text import InputError, Text
 from lims.core.text.numbers import plain
 from lims.standards import figures
 from lims.standards.models import Standard, StandardCertificate
+from lims.standards.pieces import NoLoad
+from lims.standards.serving import Served, Units
 
 _OUT_OF_SERVICE = Text("{number} is out of service.", "{number} 已停用。")
 _NO_CERTIFICATE = Text(
@@ -30,6 +32,8 @@ _BRIEFLY = {
     "service": Text("Out of service", "已停用"),
     "certificate": Text("No valid certificate", "无有效证书"),
     "range": Text("Range {range}", "测量范围 {range}"),
+    "unit": Text("Kept in {unit}", "单位为 {unit}"),
+    "load": Text("Its pieces do not make {value}", "无法组合出 {value}"),
 }
 _GROUPS = (
     Text("Fit", "适用"),
@@ -50,8 +54,37 @@ def unfit(standard: Standard, day: date, served: Container[int] = ()) -> Text | 
     return None
 
 
-def about(text: Text, standard: Standard, value: Decimal) -> Text:
-    return text.format(number=standard.number, value=f"{plain(value)} {standard.unit}", range=standard.range)
+def about(text: Text, standard: Standard, value: Decimal, **details: str) -> Text:
+    """`value` is in the register's unit, like the range beside it."""
+    shown = f"{plain(value)} {standard.unit}".strip()
+    return text.format(number=standard.number, value=shown, range=standard.range, **details)
+
+
+def figures_for(certificate: StandardCertificate, role: Role) -> Served:
+    """Raises InputError if the role's unit does not suit the standard."""
+    units = Units.between(certificate.standard.unit, role.unit)
+    return Served(units, certificate.terms, certificate.corrections, certificate.pieces)
+
+
+def beyond_range(standard: Standard, units: Units, used_at: Sequence[Decimal]) -> list[Decimal]:
+    """In the register's unit. A set's range is that of its pieces, and does not limit their loads."""
+    if standard.is_set:
+        return []
+    return [value for value in map(units.to_register.value, used_at) if not standard.covers(value)]
+
+
+def _barred(certificate: StandardCertificate, role: Role, used_at: Sequence[Decimal]) -> Text | None:
+    standard = certificate.standard
+    try:
+        serving = figures_for(certificate, role)
+        for value in used_at if standard.is_set else ():
+            serving.load([value])
+    except InputError:
+        return _BRIEFLY["unit"].format(unit=standard.unit or "1")
+    except NoLoad as gap:
+        return about(_BRIEFLY["load"], standard, gap.value)
+    is_beyond = beyond_range(standard, serving.units, used_at)
+    return _BRIEFLY["range"].format(range=standard.range) if is_beyond else None
 
 
 def _offered(certificate: StandardCertificate, used_at: Sequence[Decimal]) -> Offered:
@@ -70,8 +103,11 @@ def _offered(certificate: StandardCertificate, used_at: Sequence[Decimal]) -> Of
 def _shortfalls(
     layout: Layout, role: Role, certificate: StandardCertificate, used_at: Sequence[Decimal]
 ) -> list[Text]:
-    demands = layout.procedure.demands
-    return list(demands.shortfalls(role.key, _offered(certificate, used_at), layout.item)) if demands else []
+    if not (demands := layout.procedure.demands):
+        return []
+    # A demand is in the unit of the kind.
+    at = list(map(figures_for(certificate, role).units.to_register.value, used_at))
+    return list(demands.shortfalls(role.key, _offered(certificate, at), layout.item))
 
 
 def falls_short(
@@ -114,8 +150,8 @@ def offers(
             barred.append(
                 Offer(standard, certificate, _BRIEFLY["certificate" if standard.in_service else "service"])
             )
-        elif not all(map(standard.covers, used_at)):
-            barred.append(Offer(standard, certificate, _BRIEFLY["range"].format(range=standard.range)))
+        elif reason := _barred(certificate, role, used_at):
+            barred.append(Offer(standard, certificate, reason))
         elif found := _shortfalls(layout, role, certificate, used_at):
             short.append(Offer(standard, certificate, joined(found)))
         else:

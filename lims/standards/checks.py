@@ -131,7 +131,9 @@ def drift_chart(standard: Standard) -> dict[str, Any] | None:
     """The correction at each point that more than one certificate gives."""
     by_point: dict[Decimal, list[tuple[date, Decimal]]] = {}
     for certificate in standard.certificates.all():
-        for row in [] if certificate.is_void else certificate.corrections:
+        # Of two pieces of one nominal value, one line could not show both.
+        unmarked = (piece | {"at": piece["nominal"]} for piece in certificate.pieces if "mark" not in piece)
+        for row in [] if certificate.is_void else [*certificate.corrections, *unmarked]:
             by_point.setdefault(Decimal(row["at"]), []).append(
                 (certificate.valid_from, Decimal(row["correction"]))
             )

@@ -7,6 +7,10 @@ from lims.core.lists.search import DayFilter, IdFilter, Search
 from lims.standards.models import StandardCertificate, kind_choices
 
 
+class KindSearch(Search):
+    searched = ("key", "name", "name_en")
+
+
 class StandardSearch(Search):
     searched = ("number", "name", "name_en", "model", "maker")
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=kind_choices, empty_label=_("All"))

@@ -14,13 +14,15 @@ from lims.core.text.reasons import MAX_REASON
 from lims.files.uploads import UploadField
 from lims.standards.figures import correction_columns, term_columns
 from lims.standards.kinds import KINDS
-from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
+from lims.standards.models import AddedKind, IntermediateCheck, Standard, StandardCertificate
+from lims.standards.pieces import piece_columns
 from lims.standards.plausibility import (
     further_objections,
     implausible_corrections,
     implausible_limit,
     warnings_on,
 )
+from lims.standards.services import FIXED_IN_USE, is_in_use
 
 _OF_A_MATERIAL = ("lot", "certified_value", "temperature_coefficient")
 _USUAL_TERMS = {
@@ -28,6 +30,23 @@ _USUAL_TERMS = {
     "thermometer": _("A thermometer usually has its correction's uncertainty or its error, and its reading."),
     "bath": _("A bath usually has its uniformity and its stability. Enter a spread of 0.04 °C as ±0.02."),
 }
+
+
+class KindForm(RegisterForm):
+    class Meta(RegisterForm.Meta):
+        model = AddedKind
+        fields = ["name", "name_en", "key", "unit", "is_set"]
+        help_texts = {
+            "key": _("A definition names the kind by this, such as weight or gauge_block."),
+            "unit": _("Of its range, corrections and uncertainties, such as g, MPa or mm."),
+            "is_set": _("Such as a box of weights, where each piece has its own correction and uncertainty."),
+        }
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name in FIXED_IN_USE if self.instance.pk and is_in_use(self.instance) else ():
+            self.fields[name].disabled = True
+            self.fields[name].help_text = _("This cannot change, as the kind is in use.")
 
 
 class StandardForm(RegisterForm):
@@ -74,7 +93,7 @@ class StandardCertificateForm(RegisterForm):
         fields = [
             *("issuer", "number", "valid_from", "valid_until", "accuracy", "new_scan"),
             *_OF_A_MATERIAL,
-            *("terms", "corrections", "is_void"),
+            *("pieces", "terms", "corrections", "is_void"),
         ]
         help_texts = {"accuracy": _("As your certificates are to print it, such as “U = 0.04 °C (k = 2)”.")}
 
@@ -98,6 +117,10 @@ class StandardCertificateForm(RegisterForm):
                 "points it is interpolated. Leave this empty for a standard that is used without corrections."
             ),
         )
+        if self.instance.standard.is_set:
+            self._ask_for_pieces(unit)
+        else:
+            del self.fields["pieces"]
         is_material = self.instance.standard.is_material
         for name in _OF_A_MATERIAL:
             self.fields[name].required = True
@@ -110,6 +133,21 @@ class StandardCertificateForm(RegisterForm):
         # What is stored has been through this form, or was warned of.
         self._known = warnings_on(self.instance) if self.instance.pk else []
 
+    def _ask_for_pieces(self, unit: str) -> None:
+        del self.fields["corrections"]
+        self.fields["pieces"] = RowsField(
+            piece_columns(unit),
+            label=_("Pieces"),
+            help_text=_(
+                "A piece's correction is its true value less its nominal value: enter 0 for one that is used "
+                "by its class. Tell pieces of one nominal value apart by a mark, such as *."
+            ),
+        )
+        self.fields["terms"].label = _("Further uncertainties")
+        self.fields["terms"].help_text = _(
+            "Optional. Terms of the whole load, such as drift or buoyancy. They may depend on the range."
+        )
+
     def full_clean(self) -> None:
         super().full_clean()
         if not self.is_bound or self.errors:
@@ -121,7 +159,9 @@ class StandardCertificateForm(RegisterForm):
 
     def _question(self, doubts: list[str]) -> None:
         """The tick holds for the figures that were questioned, and not for others that are typed with it."""
-        asked = sha256(json.dumps([self.instance.terms, self.instance.corrections]).encode()).hexdigest()[:16]
+        table = "pieces" if self.instance.pieces else "corrections"
+        typed = [self.instance.terms, getattr(self.instance, table)]
+        asked = sha256(json.dumps(typed).encode()).hexdigest()[:16]
         if self.data.get("as_certified") == asked:
             return
         self.data = self.data.copy()  # type: ignore[attr-defined]
@@ -132,8 +172,8 @@ class StandardCertificateForm(RegisterForm):
             widget=forms.CheckboxInput({"value": asked}),
         )
         names = [name for name in self.fields if name != "as_certified"]
-        self.order_fields([*names[: names.index("corrections") + 1], "as_certified"])
-        self.add_error("corrections", ValidationError(doubts))
+        self.order_fields([*names[: names.index(table) + 1], "as_certified"])
+        self.add_error(table, ValidationError(doubts))
 
 
 class CheckForm(RegisterForm):

@@ -1,7 +1,8 @@
-"""The kinds of measurement standard. A procedure that needs another brings it along. Plain Python."""
+"""The kinds of measurement standard: the built-in ones, and those that a manager adds. Plain Python."""
 
 from dataclasses import dataclass
 
+from lims.core.live_table import LiveTable
 from lims.core.text import Text
 from lims.core.text.entries import Entry
 from lims.core.text.numbers import Measure
@@ -13,12 +14,14 @@ class StandardKind:
 
     `measure` has the unit of its figures. A material has a certified value, within that, and no range.
     `characteristics` enter no budget. They are what specifications ask of such a standard.
+    A set has pieces, on its certificate, where others have corrections.
     """
 
     title: Text
     measure: Measure
     is_material: bool = False
     characteristics: tuple[Entry, ...] = ()
+    is_set: bool = False
 
 
 def _figure(key: str, label: Text, unit: str) -> Entry:
@@ -45,7 +48,7 @@ _OF_A_STOPWATCH = (
     ),
 )
 
-KINDS: dict[str, StandardKind] = {
+_BUILT_IN = {
     "balance": StandardKind(Text("Balance", "天平"), Measure("g"), characteristics=_OF_A_BALANCE),
     "thermometer": StandardKind(
         Text("Thermometer", "温度计"), Measure("°C"), characteristics=(_figure("division", _DIVISION, "°C"),)
@@ -61,3 +64,4 @@ KINDS: dict[str, StandardKind] = {
         Text("Refractive index reference material", "折射率标准物质"), Measure("", "1", "4"), is_material=True
     ),
 }
+KINDS: LiveTable[StandardKind] = LiveTable(_BUILT_IN)

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
@@ -8,14 +9,18 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from lims.core.forms.rows import read_entries
+from lims.core.live import read_once
 from lims.core.models import Registered, limit
+from lims.core.text import Text
 from lims.core.text.language import local
 from lims.core.text.numbers import Measure, span, within
 from lims.files.models import StoredFile
 from lims.standards.figures import in_words, read_corrections, read_terms
-from lims.standards.kinds import KINDS
+from lims.standards.kinds import KINDS, StandardKind
+from lims.standards.pieces import read_pieces
 
 
 def kind_choices() -> list[tuple[str, str]]:
@@ -28,10 +33,75 @@ def _require(filled: Registered, *names: str) -> None:
         raise ValidationError(dict.fromkeys(empty, _("This field is required.")))
 
 
+class AddedKind(Registered):
+    """A kind of standard that a manager has added, such as weights. Definitions name it by its key."""
+
+    key = models.CharField(
+        pgettext_lazy("kind of standard", "key"),
+        max_length=30,
+        unique=True,
+        error_messages={"unique": _("Another kind has this key.")},
+    )
+    name = models.CharField(_("name"), max_length=60)
+    name_en = models.CharField(_("name in English"), max_length=60, blank=True)
+    unit = models.CharField(_("Unit"), max_length=20, blank=True)
+    is_set = models.BooleanField(_("Its standards are sets of pieces"), default=False)
+
+    codes = ("key",)
+
+    class Meta:
+        ordering = ["key"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('standard_kinds')}#kind-{self.key}"
+
+    def clean(self) -> None:
+        # The register reads "0.5 mg" and "20 ℃" only under the usual spelling of their unit.
+        self.unit = {"1": "", "℃": "°C", "ml": "mL", "克": "g"}.get(self.unit, self.unit)
+        others = KINDS.own | {each.key: each.as_kind() for each in AddedKind.objects.exclude(pk=self.pk)}
+        errors = {}
+        if self.key and not re.fullmatch(r"[^\W\d_]\w*", self.key):
+            errors["key"] = _("Use a letter, and then letters, digits and _.")
+        elif self.key.casefold() in map(str.casefold, others):
+            errors["key"] = _("Another kind has this key.")
+        # An import finds a kind by its name.
+        taken = {
+            word.casefold() for key, kind in others.items() for word in (key, kind.title.en, kind.title.zh)
+        }
+        for name in ("name", "name_en"):
+            if getattr(self, name).casefold() in taken:
+                errors[name] = _("Another kind has this name.")
+        if errors:
+            raise ValidationError(errors)
+
+    def as_kind(self) -> StandardKind:
+        return StandardKind(
+            Text(self.name_en or self.name, self.name), Measure(self.unit), is_set=self.is_set
+        )
+
+
+@read_once
+def _added_kinds() -> dict[str, StandardKind]:
+    return {added.key: added.as_kind() for added in AddedKind.objects.all()}
+
+
+KINDS.further = [_added_kinds]
+
+
+class KindField(models.CharField):
+    """Its choices are in the database, which may not exist yet when Django checks the models."""
+
+    def _check_choices(self) -> list[Any]:
+        return []
+
+
 class Standard(Registered):
     """One of the laboratory's measurement standards, or equipment that enters a budget."""
 
-    kind = models.CharField(_("kind"), max_length=30, choices=kind_choices)
+    kind = KindField(_("kind"), max_length=30, choices=kind_choices)
     number = models.CharField(
         _("number"),
         max_length=50,
@@ -84,6 +154,10 @@ class Standard(Registered):
         return self.kind in KINDS and KINDS[self.kind].is_material
 
     @property
+    def is_set(self) -> bool:
+        return self.kind in KINDS and KINDS[self.kind].is_set
+
+    @property
     def unit(self) -> str:
         return KINDS[self.kind].measure.unit
 
@@ -121,6 +195,7 @@ class StandardCertificate(Registered):
     )
     terms = models.JSONField(default=list, blank=True)
     corrections = models.JSONField(default=list, blank=True)
+    pieces = models.JSONField(default=list, blank=True)
     scan = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
     is_void = models.BooleanField(_("Void: entered by mistake, or withdrawn by its issuer"), default=False)
 
@@ -142,9 +217,16 @@ class StandardCertificate(Registered):
         errors: dict[str, Any] = {}
         if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
             errors["valid_until"] = ValidationError(_("This is before the first day of validity."))
-        if not self.terms:
+        if self.standard.is_set:
+            if not self.pieces:
+                errors["pieces"] = ValidationError(_("Enter at least one piece."))
+            if self.corrections:
+                errors["corrections"] = ValidationError(_("A set has its corrections piece by piece."))
+        elif self.pieces:
+            errors["pieces"] = ValidationError(_("Only a set has pieces."))
+        elif not self.terms:
             errors["terms"] = ValidationError(_("Enter at least one uncertainty or limit of error."))
-        for name, read in (("terms", read_terms), ("corrections", read_corrections)):
+        for name, read in (("terms", read_terms), ("corrections", read_corrections), ("pieces", read_pieces)):
             try:
                 setattr(self, name, read(getattr(self, name), self.standard.unit))
             except ValidationError as error:

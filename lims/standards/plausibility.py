@@ -35,8 +35,10 @@ def implausible_corrections(certificate: StandardCertificate, standard: Standard
         "The correction of %(correction)s at %(at)s is more than %(times)d times the standard's limit or "
         "uncertainty there, %(size)s. Check its unit and its decimal point."
     )
-    for row in certificate.corrections if certificate.terms and not certificate.is_void else ():
-        size = _yardstick(certificate.terms, Decimal(row["at"]), standard)
+    listed = [(row, certificate.terms) for row in certificate.corrections if certificate.terms]
+    listed += [(piece | {"at": piece["nominal"]}, [piece | {"name": ""}]) for piece in certificate.pieces]
+    for row, terms in () if certificate.is_void else listed:
+        size = _yardstick(terms, Decimal(row["at"]), standard)
         if abs(Decimal(row["correction"])) > TIMES * size:
             figures = {"correction": row["correction"], "at": row["at"], "size": f"{size.normalize():f}"}
             found.append(words % {"times": TIMES, **{k: f"{v} {standard.unit}" for k, v in figures.items()}})

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -8,17 +8,46 @@ from django.utils.translation import gettext as _
 from lims.accounts.access import INTAKE, require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit, save_audited
+from lims.core.live import read_again
 from lims.core.text.reasons import read_reason
 from lims.files.downloads import file_response
 from lims.files.uploads import Upload
-from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
+from lims.standards.kinds import KINDS
+from lims.standards.models import AddedKind, IntermediateCheck, Standard, StandardCertificate
 
 # Steps that need what only `certificates` knows. That app adds them as it starts.
 AFTER_SAVING_A_CERTIFICATE: list[Callable[[User, StandardCertificate], None]] = []
+# The keys of the kinds that procedures ask for. `calibration` adds this as it starts.
+KINDS_ASKED_FOR: list[Callable[[], Iterable[str]]] = []
+FIXED_IN_USE = ("key", "unit", "is_set")
 
 
+def is_in_use(kind: AddedKind) -> bool:
+    return Standard.objects.filter(kind=kind.key).exists() or any(
+        kind.key in keys() for keys in KINDS_ASKED_FOR
+    )
+
+
+@transaction.atomic
+def save_kind(actor: User, kind: AddedKind) -> AddedKind:
+    """Figures are stored without their unit, so a kind that is in use can change only its names."""
+    require_role(actor, Role.MANAGER)
+    stored = AddedKind.objects.select_for_update().filter(pk=kind.pk).first()
+    changed = [name for name in FIXED_IN_USE if stored and getattr(kind, name) != getattr(stored, name)]
+    if stored and changed and is_in_use(stored):
+        raise ValidationError(dict.fromkeys(changed, _("This cannot change, as the kind is in use.")))
+    save_audited(actor, kind)
+    read_again()
+    return kind
+
+
+@transaction.atomic
 def save_standard(actor: User, standard: Standard) -> Standard:
     require_role(actor, Role.MANAGER)
+    if standard.kind not in KINDS.own:
+        # Its kind must not change between being read and coming into use.
+        list(AddedKind.objects.select_for_update().filter(key=standard.kind))
+        read_again()
     if standard.pk and any(
         figures.exclude(standard__kind=standard.kind).exists()
         for figures in (standard.certificates, standard.checks)

@@ -1,5 +1,5 @@
 from django.contrib import messages
-from django.db.models import Prefetch
+from django.db.models import Count, Prefetch
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -14,11 +14,13 @@ from lims.standards.checks import control_chart, doubt_about, drift_chart
 from lims.standards.exports import standard_table
 from lims.standards.figures import FORMS
 from lims.standards.filters import StandardSearch
-from lims.standards.forms import CheckForm, StandardCertificateForm, StandardForm, VoidForm
-from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
+from lims.standards.forms import CheckForm, KindForm, StandardCertificateForm, StandardForm, VoidForm
+from lims.standards.kinds import KINDS
+from lims.standards.models import AddedKind, IntermediateCheck, Standard, StandardCertificate
 from lims.standards.plausibility import leaves_in_doubt
 from lims.standards.services import (
     record_check,
+    save_kind,
     save_standard,
     save_standard_certificate,
     send_scan,
@@ -34,6 +36,26 @@ def standards(request: Request) -> HttpResponse:
         StandardSearch,
         Standard.objects.prefetch_related("certificates"),
         standard_table,
+    )
+
+
+@staff_page()
+def kinds(request: Request) -> HttpResponse:
+    added = AddedKind.objects.in_bulk(field_name="key")
+    counts = dict(Standard.objects.order_by().values_list("kind").annotate(Count("pk")))
+    listed = [(key, kind, counts.get(key, 0), added.get(key)) for key, kind in KINDS.items()]
+    return render(request, "standards/kinds.html", {"kinds": listed})
+
+
+@staff_page(Role.MANAGER)
+def edit_kind(request: Request, pk: int | None = None) -> HttpResponse:
+    found = AddedKind() if pk is None else get_object_or_404(AddedKind, pk=pk)
+    return form_page(
+        request,
+        KindForm(instance=found, **posted(request)),
+        lambda form: save_kind(request.user, form.instance),
+        title=_("Edit the kind") if pk else _("Add a kind"),
+        back=reverse("standard_kinds"),
     )
 
 
@@ -74,6 +96,7 @@ def add_certificate(request: Request, pk: int) -> HttpResponse:
         new.issuer = last.issuer
         new.terms = [term | {"value": ""} for term in last.terms]
         new.corrections = [{"at": row["at"]} for row in last.corrections]
+        new.pieces = [piece | {"correction": "", "value": ""} for piece in last.pieces]
     return _certificate_form(request, new, _("Add a certificate of %(name)s") % {"name": new.standard})
 
 

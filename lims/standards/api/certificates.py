@@ -5,6 +5,7 @@ from typing import Any, TypedDict
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpResponse
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
@@ -20,6 +21,7 @@ from lims.standards.figures import FORMS
 from lims.standards.filters import StandardCertificateSearch
 from lims.standards.forms import StandardCertificateForm
 from lims.standards.models import StandardCertificate
+from lims.standards.pieces import MAX_MARK
 from lims.standards.plausibility import warnings_on
 from lims.standards.services import save_standard_certificate, send_scan
 
@@ -41,6 +43,17 @@ class Correction(Sent):
     correction = serializers.CharField(help_text="It is added to the reading.")
 
 
+class Piece(Sent):
+    """One piece of a set, with its correction and its uncertainty, in the standard's unit."""
+
+    nominal = serializers.CharField()
+    mark = text(MAX_MARK, "It tells pieces of one nominal value apart.")
+    correction = serializers.CharField(help_text="Its true value less its nominal value.")
+    form = serializers.ChoiceField([key for key, _text in FORMS])
+    value = serializers.CharField()
+    k = text(60, "Only of an expanded uncertainty.")
+
+
 class Scan(TypedDict):
     sha256: str
     size: int
@@ -49,6 +62,7 @@ class Scan(TypedDict):
 
 class StandardCertificateSerializer(Shown):
     terms, corrections = Term(many=True), Correction(many=True)
+    pieces = Piece(many=True)
     scan = serializers.SerializerMethodField()
     in_house = serializers.SerializerMethodField(help_text="The laboratory's own certificate, if it is one.")
 
@@ -77,7 +91,8 @@ class SavedStandardCertificate(StandardCertificateSerializer):
 
 class NewStandardCertificate(SentModel):
     accuracy = text(100, "As certificates are to print it. A reference material's follows from its terms.")
-    terms = Listed(child=Term(), max_length=MAX_ROWS)
+    terms = Listed(child=Term(), max_length=MAX_ROWS, required=False, help_text="Only a set may have none.")
+    pieces = Listed(child=Piece(), max_length=MAX_ROWS, required=False, help_text="Only of a set.")
     corrections = Listed(child=Correction(), max_length=MAX_ROWS, required=False)
 
     class Meta:
@@ -123,6 +138,8 @@ class StandardCertificates(Resource):
     )
     def create(self, request: Any) -> Response:
         sent = self.sent()
+        if "terms" not in sent and not sent["standard"].is_set:
+            raise ValidationError({"terms": ValidationError(_("This field is required."), code="required")})
         return self.saved(self._save(StandardCertificate(standard=sent.pop("standard")), sent), 201)
 
     @operation("Change or void it", SavedStandardCertificate, StandardCertificateChange, roles=[Role.MANAGER])

@@ -31,7 +31,14 @@ class CertificateInBrief(Shown):
         fields = ["id", "issuer", "number", "valid_from", "valid_until", "accuracy", "lot", "is_void"]
 
 
+def _kind() -> serializers.CharField:
+    """No list of choices: the description is the same for every laboratory."""
+    built_in = ", ".join(f"`{key}`" for key in KINDS.own)
+    return serializers.CharField(max_length=30, help_text=f"{built_in}, or a key from `standard-kinds`.")
+
+
 class StandardSerializer(Shown):
+    kind = _kind()
     unit = serializers.CharField()
     range_low = serializers.SerializerMethodField()
     range_high = serializers.SerializerMethodField()
@@ -54,6 +61,7 @@ class StandardSerializer(Shown):
 
 
 class NewStandard(SentModel):
+    kind = _kind()
     characteristics = texts("What specifications ask of its kind, such as a balance's `division`.")
 
     class Meta:
@@ -86,8 +94,9 @@ class Standards(Resource):
         return super().updated_since(moment) | Q(pk__in=turned)
 
     def _save(self, standard: Standard, sent: dict[str, Any]) -> Standard:
-        known = (entry.key for entry in KINDS[changed(standard, sent).kind].characteristics)
-        refuse_unknown(sent.get("characteristics", ()), known, "characteristics.")
+        if kind := KINDS.get(changed(standard, sent).kind):
+            known = (entry.key for entry in kind.characteristics)
+            refuse_unknown(sent.get("characteristics", ()), known, "characteristics.")
         try:
             return save_standard(self.user, standard)
         except ValidationError as refusal:
