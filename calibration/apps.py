@@ -36,6 +36,9 @@ class CalibrationConfig(AppConfig):
         defined = import_module("calibration.definitions.registry").defined_procedures
         FURTHER[:] = [defined]
         KINDS.further = [lambda: {key: _kind(procedure) for key, procedure in defined().items()}]
+        import_module("lims.standards.services").KINDS_ASKED_FOR[:] = [
+            lambda: [kind for procedure in defined().values() for kind in procedure.needs]
+        ]
         for key, procedure in built_in().items():
             KINDS[key] = _kind(procedure)
             package = import_module(f"calibration.procedures.{key}")

@@ -103,6 +103,8 @@ class CertificateCopy(Numbered):
     lot: str
     certified_value: str
     temperature_coefficient: str
+    # Only a set's copy has this key.
+    pieces: NotRequired[list[dict[str, str]]]
 
 
 class StandardCopy(Named, Numbered):

@@ -28,6 +28,7 @@ from lims.laboratory.models import Laboratory
 from lims.standards.figures import in_words
 from lims.standards.kinds import KINDS
 from lims.standards.models import Standard, StandardCertificate
+from lims.standards.pieces import label_of, piece_in_words
 
 _NOT_FACTS = re.compile(
     # The product's own wording and versions. What they do to a figure shows in the figure.
@@ -141,7 +142,7 @@ def _of_standard(used: StandardCopy) -> Facts:
     path, certificate = f"standard.{used['id']}", used["certificate"]
     number, unit = used["number"], used["unit"]
     yield from _copied(path, _as_is(number), Standard, used)
-    entries = {entry.key: entry for kind in KINDS.values() for entry in kind.characteristics}
+    entries = {entry.key: entry for kind in KINDS.own.values() for entry in kind.characteristics}
     for key, value in used["characteristics"].items():
         label = _OF.format(whole=number, part=entries[key].label if key in entries else key)
         yield f"{path}.characteristics.{key}", _fact(label, value)
@@ -152,6 +153,10 @@ def _of_standard(used: StandardCopy) -> Facts:
     for row in certificate["corrections"]:
         label = _OF.format(whole=whole, part=_CORRECTION.format(at=f"{row['at']} {unit}".strip()))
         yield f"{path}.correction.{row['at']}", _fact(label, f"{row['correction']} {unit}".strip())
+    for piece in certificate.get("pieces", []):
+        name = label_of(piece, unit)
+        label = _OF.format(whole=whole, part=name)
+        yield f"{path}.piece.{name}", Fact(label, piece, _as_is(piece_in_words(piece, unit)))
 
 
 def _of_study(study: StudyCopy) -> tuple[str, Fact]:

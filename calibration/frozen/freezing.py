@@ -95,7 +95,7 @@ def _procedure(procedure: Procedure) -> ProcedureCopy:
 
 
 def certificate_copy(certificate: StandardCertificate) -> CertificateCopy:
-    return {
+    copy: CertificateCopy = {
         "id": certificate.pk,
         "issuer": certificate.issuer,
         "number": certificate.number,
@@ -108,6 +108,9 @@ def certificate_copy(certificate: StandardCertificate) -> CertificateCopy:
         "valid_from": certificate.valid_from.isoformat(),
         "valid_until": certificate.valid_until.isoformat(),
     }
+    if certificate.pieces:
+        copy["pieces"] = certificate.pieces
+    return copy
 
 
 def study_copy(study: RepeatabilityStudy) -> StudyCopy:

@@ -16,6 +16,7 @@ from lims.orders.models import DECISION_RULES
 from lims.standards import figures
 from lims.standards import kinds as standard_kinds
 from lims.standards.models import StandardCertificate
+from lims.standards.pieces import piece_columns
 
 
 def _under(name: str, entries: Iterable[Entry]) -> Callable[[str], Field | None]:
@@ -27,6 +28,7 @@ def _tables(certificate: StandardCertificate) -> Callable[[str], Field | None]:
     return {
         "terms": Field(pgettext_lazy("audit", "Uncertainty terms"), rows=figures.term_columns(unit)),
         "corrections": Field(pgettext_lazy("audit", "Corrections"), rows=figures.correction_columns(unit)),
+        "pieces": Field(_("Pieces"), rows=piece_columns(unit)),
     }.get
 
 
@@ -59,6 +61,7 @@ KINDS.update(
         "orders.calibrationrequest": Kind(pgettext_lazy("audit", "Request")),
         "orders.order": Kind(pgettext_lazy("audit", "Order"), parts=lambda order: [order.items.all()]),
         "orders.orderitem": Kind(pgettext_lazy("audit", "Item of an order")),
+        "standards.addedkind": Kind(pgettext_lazy("audit", "Kind of standard")),
         "standards.intermediatecheck": Kind(
             pgettext_lazy("audit", "Intermediate check"), joins=("standard",)
         ),

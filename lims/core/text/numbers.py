@@ -24,6 +24,10 @@ _SPELLINGS: dict[str, dict[str, int]] = {
     "h": {"h": 0, "小时": 0},
     "mm": {"mm": 0, "㎜": 0, "毫米": 0, "cm": 1},
 }
+_SPELLINGS |= {
+    unit: {spelt: power - _SPELLINGS["g"][unit] for spelt, power in _SPELLINGS["g"].items()}
+    for unit in ("mg", "kg")
+}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _NUMBER = re.compile(
     r"""(?P<sign>[+-]?)\ *
@@ -84,8 +88,11 @@ def read_number(value: object, unit: str = "") -> Decimal:
 def _unit_shift(written: str | None, unit: str, typed: str) -> int:
     if not written:
         return 0
-    shift = _SPELLINGS.get(unit, {unit.lower(): 0}).get(written.replace(" ", "").lower())
-    if shift is None:
+    spelt, own = written.replace(" ", ""), narrow(unit).replace(" ", "")
+    shift = _SPELLINGS.get(unit, {own.lower(): 0}).get(spelt.lower())
+    # mΩ is not MΩ, though MPa is often typed as mpa.
+    is_other_prefix = unit not in _SPELLINGS and spelt[:1] + own[:1] in {"mM", "Mm"} and spelt[1:] == own[1:]
+    if shift is None or (is_other_prefix and len(own) > 1):
         raise InputError((_WRONG_UNIT if unit else _NOT_A_NUMBER).format(unit=unit, typed=typed))
     return shift
 

@@ -17,11 +17,13 @@ from lims.site.api.recalls import CorrectionViewSet, RecallViewSet
 from lims.site.api.runs import RunViewSet
 from lims.site.api.standards import StandardCertificateViewSet, StandardViewSet
 from lims.standards.api.checks import CheckViewSet
+from lims.standards.api.kinds import StandardKindViewSet
 
 router = SimpleRouter(use_regex_path=False)
 router.register("customers", CustomerViewSet, "api-customer")
 router.register("instruments", InstrumentViewSet, "api-instrument")
 router.register("standards", StandardViewSet, "api-standard")
+router.register("standard-kinds", StandardKindViewSet, "api-standard-kind")
 router.register("standard-certificates", StandardCertificateViewSet, "api-standard-certificate")
 router.register("intermediate-checks", CheckViewSet, "api-check")
 router.register("recalls", RecallViewSet, "api-recall")

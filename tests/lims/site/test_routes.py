@@ -26,8 +26,8 @@ from lims.orders.models import CalibrationRequest, Order
 from lims.orders.requests import send_request
 from lims.orders.services import save_order
 from lims.site.imports.services import upload_file
-from lims.standards.models import IntermediateCheck
-from lims.standards.services import record_check
+from lims.standards.models import AddedKind, IntermediateCheck
+from lims.standards.services import record_check, save_kind
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents, blank_pdf, blank_print
 
@@ -113,6 +113,9 @@ ROUTES = {
     "laboratory_picture": ("get", "picture", STAFF),
     "standards": ("get", None, STAFF),
     "standard": ("get", "standard", STAFF),
+    "standard_kinds": ("get", None, STAFF),
+    "add_standard_kind": ("get", None, MANAGER),
+    "edit_standard_kind": ("get", "added_kind", MANAGER),
     "add_standard": ("get", None, MANAGER),
     "edit_standard": ("get", "standard", MANAGER),
     "add_standard_certificate": ("get", "standard", MANAGER),
@@ -137,6 +140,8 @@ ROUTES = {
     "api-instrument-list": ("api", None, API_ALL),
     "api-instrument-detail": ("api", "instrument", API_OWN),
     "api-instrument-interval": ("api-post", "instrument", "401 400 404  400 400 400 400"),
+    "api-standard-kind-list": ("api", None, API_STAFF),
+    "api-standard-kind-detail": ("api", "added_kind", API_STAFF),
     "api-standard-list": ("api", None, API_STAFF),
     "api-standard-detail": ("api", "standard", API_STAFF),
     "api-standard-impact": ("api", "standard", API_STAFF),
@@ -307,6 +312,7 @@ def fill(lab):
         "customer": lab.customers[0],
         "instrument": certificate.run.instrument,
         "standard": balance,
+        "added_kind": save_kind(lab.manager, AddedKind(key="block", name="量块", unit="mm")),
         "scanned": lab.edit(balance.present_certificate, scan=scan),
         "study": RepeatabilityStudy.objects.get(),
         "draft": lab.draft(),
