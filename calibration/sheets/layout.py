@@ -195,7 +195,9 @@ class Layout:
     def shape(self) -> str:
         """Changes whenever the page must be laid out again: it shows the cells, and the item's data."""
         cells = (f"{grid.quantity.key}:{','.join(e.key for e in grid.entries)}" for grid in self.shown)
-        return " ".join([*cells, *(f"{key}={text}" for key, text in sorted(self.item.items()))])
+        # A definition's next version may change a label, a unit or a figure while the page is open.
+        version = [f"version {self.procedure.version}"] if self.procedure.own_tables else []
+        return " ".join([*cells, *version, *(f"{key}={text}" for key, text in sorted(self.item.items()))])
 
     @property
     def fixed_rows(self) -> dict[str, str]:
@@ -274,13 +276,15 @@ class Layout:
             entry = entry or next((e for e in self.procedure.item_entries if key == f"item.{e.key}"), None)
             return entry.label if entry else whole.quantity.title if whole else Text(key, key)
         where = grid.quantity.title
-        if entry and entry.label == where:
+        if entry and entry.label == where and (grid.fixed or grid.quantity.figures is None):
             return where
         if not grid.fixed:
             nominal, rows = entries.get(f"{row}.nominal", "").strip()[:20], self.rows(grid, entries)
             if nominal and key != f"{row}.nominal":
                 point = Text("{title} at {nominal} {unit}", "{title} {nominal} {unit} 点")
-                where = point.format(title=where, nominal=nominal, unit=grid.quantity.unit)
+                bare = Text("{title} at {nominal}", "{title} {nominal} 点")
+                unit = grid.quantity.unit
+                where = (point if unit else bare).format(title=where, nominal=nominal, unit=unit)
             elif row in rows:
                 where = Text("{title}, row {n}", "{title}第 {n} 行").format(
                     title=where, n=rows.index(row) + 1

@@ -79,6 +79,8 @@ class Row:
     result: Result | None = None
     results: list[Result] = field(default_factory=list)
     is_done: bool = False
+    # The keys of the earlier grids, or of the fields, without which it cannot be calculated.
+    waits_for: list[str] = field(default_factory=list)
 
 
 def _nest(cells: dict[str, str | None]) -> Any:
@@ -264,7 +266,7 @@ class Sheet:
             row.grid.complete_row(row.point, self.run.instrument.item, self.register, so_far)
         except DocumentError as error:
             row.is_filled = False
-            self._note(error, row.key)
+            self._note_on(row, error)
         row.is_filled = row.is_filled and self.register.refusals == refusals
         budgeted = [quantity.key for quantity in table.reported if quantity.sources]
         if budgeted and (at := row.grid.place_of(row.point)) is not None:
@@ -280,7 +282,7 @@ class Sheet:
             try:
                 evaluated = evaluate_row(frame, table, validate(table.point, row.point))
             except DocumentError as error:
-                self._note(error, row.key)
+                self._note_on(row, error)
             else:
                 row.results, row.working, findings = evaluated.results, evaluated.working, evaluated.findings
                 row.result, row.is_done = next(iter(row.results), None), True
@@ -294,6 +296,11 @@ class Sheet:
             point = point_of(result) or table.title
             findings = [*findings, Finding("outside_scope", _OUTSIDE_SCOPE.format(point=point))]
         self.findings += [replace(finding, field=join(row.key, finding.field)) for finding in findings]
+
+    def _note_on(self, row: Row, error: DocumentError) -> None:
+        if isinstance(error, Waiting) and row.grid.quantity.figures is not None:
+            row.waits_for = [fault.field for fault in error.faults]
+        self._note(error, row.key)
 
     def _note(self, error: DocumentError, row: str) -> None:
         for fault in error.faults:

@@ -1,7 +1,6 @@
 """The entry page, and the exchange by which it saves itself. static/sheet/ is the other end."""
 
 import json
-from collections.abc import Iterator
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
@@ -14,13 +13,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calibration.authorisations import unauthorised
-from calibration.frozen.content import Result, is_floored
 from calibration.frozen.display import finding_kind
 from calibration.models import Action, Run, State
-from calibration.procedures.document import MAX_POINTS, REQUIRED, join
+from calibration.procedures.document import MAX_POINTS, REQUIRED
 from calibration.sheets.drafts import Change, save_entries
 from calibration.sheets.fitness import offers
 from calibration.sheets.history import changed_entries
+from calibration.sheets.live_figures import live_figures
 from calibration.sheets.sheet import Sheet
 from lims.accounts.access import Request
 from lims.accounts.models import Role
@@ -104,43 +103,16 @@ def _change(text: Any, seen: Any, line: Any) -> Change:
     return Change(text, seen, line)
 
 
-def _flatten(path: str, figures: Any) -> Iterator[tuple[str, str]]:
-    if isinstance(figures, dict | list):
-        for key, inner in figures.items() if isinstance(figures, dict) else enumerate(figures):
-            yield from _flatten(join(path, key), inner)
-    else:
-        yield path, str(figures).replace("-", "−")
-
-
-def _remarks(result: Result | None) -> dict[str, str]:
-    verdict = result["conformity"]["verdict"] if result and "conformity" in result else None
-    return {
-        "floor": _("Raised to the CMC") if result and is_floored(result) else "",
-        "passes": _("Conforms") if verdict == "pass" else "",
-        "fails": _("Does not conform") if verdict == "fail" else "",
-    }
-
-
-def _figures(sheet: Sheet) -> dict[str, str]:
-    figures: dict[str, str] = {}
-    for row in sheet.rows:
-        reported = row.result["reported"] if row.result else {}
-        shown = {"working": row.working, "reported": reported, "remarks": _remarks(row.result)}
-        figures |= _flatten(row.key, shown)
-    for key, chosen in sheet.register.chosen.items():
-        certificate = chosen.certificate
-        figures[f"{key}.range"] = certificate.certifies.replace("-", "−")
-        for name in ("certified_value", "accuracy", "issuer", "number", "valid_until"):
-            figures[f"{key}.{name}"] = str(getattr(certificate, name))
-    return figures
-
-
 def _state(sheet: Sheet) -> dict[str, Any]:
     run, layout = sheet.run, sheet.layout
 
     def note(kind: str, key: str, message: str, readings: tuple[str, ...] = ()) -> dict[str, Any]:
         label = local(layout.label(key, run.entries))
         return {"kind": kind, "key": key, "label": label, "message": message, "readings": readings}
+
+    def waits_for(key: str) -> str:
+        name = local(layout.label(key, run.entries))
+        return _("This row is calculated once “%(name)s” is complete.") % {"name": name}
 
     return {
         "version": run.version,
@@ -149,13 +121,14 @@ def _state(sheet: Sheet) -> dict[str, Any]:
         "entries": layout.fixed_rows | run.entries,
         "values": sheet.values,
         "captured": list(run.captured),
-        "figures": _figures(sheet),
+        "figures": live_figures(sheet),
         "notes": [
             *(note("error", key, local(error.text), error.readings) for key, error in sheet.errors.items()),
             *(
                 note("missing", key, local(text)) | {"is_plain": text == REQUIRED}
                 for key, text in (sheet.missing | sheet.questions).items()
             ),
+            *(note("waiting", row.key, waits_for(key)) for row in sheet.rows for key in row.waits_for),
             *(note(finding_kind(f.as_json()), f.field, local(f.text)) for f in sheet.findings),
         ],
     }

@@ -1,12 +1,12 @@
-// Working in the grids without a mouse: the order of the keys, adding and removing points, and pasting.
-import { fieldsOf, pastedBlock } from "../site/blocks.js";
+// Working in the grids without a mouse: the order of the keys, and adding and removing points.
+import { fieldsOf } from "../site/blocks.js";
 import { rowKeys, word } from "./view.js";
 
-const isTyped = (field) => field.matches("input");
-const isMerged = (field) => field.closest("td").rowSpan > 1;
+export const isTyped = (field) => field.matches("input");
+export const isMerged = (field) => field.closest("td").rowSpan > 1;
 
 /** The cells to type in, line by line. One that is merged down a point's lines is in each of them. */
-function linesOf(grid) {
+export function linesOf(grid) {
   return [...grid.tBodies].flatMap((point) => {
     const [first, ...others] = [...point.rows].map((row) => fieldsOf(row).filter(isTyped)).filter((line) => line.length);
     return [first, ...others.map((line) => [...first.filter(isMerged), ...line])];
@@ -16,7 +16,7 @@ function linesOf(grid) {
 const isGiven = (field) => "given" in field.dataset && field.value && !field.matches("[aria-invalid]");
 const isAside = (field) => "aside" in field.dataset && !field.matches("[aria-invalid]");
 
-function go(field) {
+export function go(field) {
   field?.focus();
   field?.select?.();
 }
@@ -48,14 +48,15 @@ export function onKey(form, event) {
   } else if (grid && isTyped(target) && ["ArrowUp", "ArrowDown"].includes(key)) {
     const lines = linesOf(grid);
     const line = lines[key === "ArrowUp" ? "findIndex" : "findLastIndex"]((cells) => cells.includes(target));
-    next = lines[line + (key === "ArrowUp" ? -1 : 1)]?.[lines[line].indexOf(target)];
+    const beside = lines[line + (key === "ArrowUp" ? -1 : 1)];
+    next = beside?.[lines[line].indexOf(target)] ?? beside?.at(-1);
   }
   if (!next) return;
   event.preventDefault();
   go(next);
 }
 
-function addRows(draft, grid, count) {
+export function addRows(draft, grid, count) {
   const entries = draft.entries;
   const last = Math.max(0, ...rowKeys(grid, entries).map((key) => Number(entries[key])));
   for (let added = 1; added <= count; added++) {
@@ -86,44 +87,3 @@ export async function onClick(view, { target, detail }) {
   }
 }
 
-export function onPaste(view, event) {
-  const { form, draft } = view;
-  const grid = isTyped(event.target) ? event.target.closest("[data-grid]") : null;
-  const { rows: block, titles } = (grid && pastedBlock(event)) ?? {};
-  if (!block) return;
-  event.preventDefault();
-  const before = linesOf(grid);
-  const top = before.findIndex((cells) => cells.includes(event.target));
-  const left = before[top].indexOf(event.target);
-  const height = before.length / grid.tBodies.length;
-  const room = ("fixed" in grid.dataset ? before.length : form.dataset.maxRows * height) - top;
-  if (block.length > room) {
-    view.remark = word("tooManyRows", { count: block.length, room });
-    return view.showStatus();
-  }
-  // A point's later lines leave its merged cell empty, or repeat it. Anything else is another point's line.
-  const first = (line) => line - ((top + line) % height);
-  if (isMerged(event.target) && block.some(([point], line) => point && point !== block[first(line)][0])) {
-    view.remark = word("unevenPoints", { count: height });
-    return view.showStatus();
-  }
-  addRows(draft, grid, Math.ceil((top + block.length - before.length) / height));
-  view.showRows();
-  const lines = linesOf(grid);
-  let last;
-  block.forEach((cells, line) => {
-    lines[top + line].slice(left, left + cells.length).forEach((field, column) => {
-      if (isMerged(field) && line !== first(line)) return;
-      draft.set(field.name, (field.value = cells[column].slice(0, field.maxLength)));
-      last = field;
-    });
-  });
-  const extra = Math.max(...block.map((cells) => cells.findLastIndex(Boolean) + 1)) - (before[top].length - left);
-  const remarks = [
-    titles.length && word("titles", { titles: titles.join(", ") }),
-    extra > 0 && word("extraColumns", { count: extra }),
-  ];
-  view.remark = remarks.filter(Boolean).join(" ");
-  view.show();
-  go(last);
-}

@@ -2,7 +2,8 @@
 import { csrfToken } from "../site/login.js";
 import { Balance } from "./balance.js";
 import { Draft } from "./draft.js";
-import { goToFirstEmpty, onClick, onKey, onPaste } from "./grid.js";
+import { goToFirstEmpty, onClick, onKey } from "./grid.js";
+import { onPaste } from "./paste.js";
 import { View, word } from "./view.js";
 
 const form = document.getElementById("sheet");

@@ -2,6 +2,8 @@
 import { fieldsOf } from "../site/blocks.js";
 
 const FINDINGS = ["departure", "slip", "advice"];
+// Each of a definition's tables may add a level.
+const DEEPEST_LIST = 21;
 const words = document.getElementById("sheet-words").content;
 const wording = (name) => words.querySelector(`[data-word="${name}"]`);
 
@@ -22,8 +24,20 @@ function fill(parent, children) {
   parent.shown = html;
 }
 
+/** A figure that is a list: its values, or a line for each of its inner lists. */
+function listUnder(figures, key, depth = 0) {
+  const parts = [];
+  while (depth < DEEPEST_LIST) {
+    const at = `${key}.${parts.length}`;
+    const inner = at in figures ? [figures[at]] : listUnder(figures, at, depth + 1);
+    if (!inner.length) break;
+    parts.push(element(at in figures ? "span" : "div", {}, ...inner));
+  }
+  return parts;
+}
+
 export function rowKeys(grid, entries) {
-  const isRow = (key) => entries[key] && key.slice(0, key.lastIndexOf(".")) === grid.dataset.grid;
+  const isRow = (key) => entries[key] && key.slice(0, key.lastIndexOf(".")) === (grid.dataset.grid ?? grid.dataset.follows);
   return Object.keys(entries).filter(isRow).sort((a, b) => entries[a] - entries[b] || (a < b ? -1 : 1));
 }
 
@@ -46,7 +60,8 @@ export class View {
   }
 
   showRows() {
-    for (const grid of this.form.querySelectorAll("[data-grid]")) {
+    // A table that follows a grid has the same rows, for the figures that do not fit beside the readings.
+    for (const grid of this.form.querySelectorAll("[data-grid], [data-follows]")) {
       const keys = rowKeys(grid, this.draft.entries);
       for (const row of [...grid.tBodies]) if (!keys.includes(row.dataset.row)) row.remove();
       keys.forEach((key, index) => {
@@ -62,7 +77,8 @@ export class View {
     template.innerHTML = grid.querySelector("template").innerHTML.replaceAll('"ROW.', `"${key}.`);
     const row = template.content.firstElementChild;
     row.dataset.row = key;
-    row.querySelector(".notes td").colSpan = [...grid.rows[0].cells].reduce((sum, cell) => sum + cell.colSpan, 0);
+    const notes = row.querySelector(".notes td");
+    if (notes) notes.colSpan = [...grid.rows[0].cells].reduce((sum, cell) => sum + cell.colSpan, 0);
     return row;
   }
 
@@ -89,6 +105,9 @@ export class View {
       // In two halves, a column of figures lines up on the decimal point.
       const halves = output.matches(".point") && text ? text.match(/^([^.]*)(.*)$/).slice(1) : null;
       output.replaceChildren(...(halves?.map((half) => element("span", {}, half)) ?? [text]));
+    }
+    for (const output of this.form.querySelectorAll("[data-figures]")) {
+      fill(output, isStale ? [] : listUnder(figures, output.dataset.figures));
     }
     for (const output of this.form.querySelectorAll("[data-corrected]")) {
       const corrected = figures[output.dataset.corrected];
@@ -123,7 +142,7 @@ export class View {
       const isFinding = FINDINGS.includes(note.kind);
       // In a grid, the red of an empty cell says all that there is to say.
       if (note.is_plain && field?.closest("[data-grid]")) return field.setAttribute("aria-invalid", "true");
-      const isNamed = !isFinding && (!field || field.closest("[data-grid]"));
+      const isNamed = !isFinding && note.kind !== "waiting" && (!field || field.closest("[data-grid]"));
       const label = isNamed ? field?.getAttribute("aria-label") ?? note.label : "";
       const line = this.noteLine(note, label);
       line.id = `note-${index}`;

@@ -7,6 +7,8 @@ from lims.core.text import InputError, Text, tidy
 from lims.core.text.dates import read_date
 from lims.core.text.numbers import MAX_LENGTH, Measure, plain
 
+MASSES = ("g", "mg", "kg")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -24,7 +26,8 @@ class Entry:
 
     @property
     def is_weighing(self) -> bool:
-        return self.kind == "number" and self.measure.unit == "g"
+        """Whether a balance may fill it. A point is chosen, not weighed."""
+        return self.kind == "number" and self.measure.unit in MASSES and self.key != "nominal"
 
     def read(self, typed: str) -> str:
         """The clean form of what was typed. Raises InputError."""
