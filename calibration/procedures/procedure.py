@@ -78,6 +78,9 @@ class Quantity:
     point_unit: str | None = None
     # Whether the points of a later table rest on its own.
     is_named_later: bool = False
+    # For one of a table's figures: the standards that it may rest on, by table and role, and whether it takes
+    # each one's correction. Only through that can a standard's error be taken out of it.
+    rests_on: Mapping[tuple[str, str], bool] = field(default_factory=dict, compare=False)
 
     @property
     def readings_key(self) -> str:

@@ -16,6 +16,7 @@ from calibration.definitions.calculation.documents import (
 )
 from calibration.definitions.calculation.grids import grid_of
 from calibration.definitions.calculation.names import Survey, formulas_of, named_in, reach_of
+from calibration.definitions.calculation.reliance import Reliance, reliance_of
 from calibration.definitions.calculation.results import result_of
 from calibration.definitions.calculation.schema import Definition, Figure, ItemField, Table
 from calibration.definitions.calculation.working import Surroundings
@@ -93,7 +94,7 @@ def _sources(table: Table, reach: set[str]) -> Iterator[Source]:
             yield Source(figure.key, figure.label, figure.unit, acts_on=figure.key)
 
 
-def _of_figure(figure: Figure, point: type[DefinedPoint], reach: set[str]) -> Quantity:
+def _of_figure(figure: Figure, point: type[DefinedPoint], reach: set[str], rests_on: Reliance) -> Quantity:
     table = point.table
     model = (each for each in reversed(table.figures) if each.key in reach and each.formula.text != "0")
     return Quantity(
@@ -108,6 +109,7 @@ def _of_figure(figure: Figure, point: type[DefinedPoint], reach: set[str]) -> Qu
         is_single=table.single,
         table=table.key,
         point_unit=table.unit,
+        rests_on=rests_on,
     )
 
 
@@ -115,7 +117,7 @@ def _no_result(document: Any, point: Any) -> Any:
     raise TypeError("A table's results are those of its figures.")
 
 
-def _of_table(point: type[DefinedPoint], named: set[str]) -> Quantity:
+def _of_table(point: type[DefinedPoint], named: set[str], reliance: dict[str, Reliance]) -> Quantity:
     table, reach = point.table, reach_of(point.table)
     return Quantity(
         key=table.key,
@@ -127,7 +129,9 @@ def _of_table(point: type[DefinedPoint], named: set[str]) -> Quantity:
         result=_no_result,
         is_single=table.single,
         figures=tuple(
-            _of_figure(figure, point, reach[figure.key]) for figure in table.figures if figure.report
+            _of_figure(figure, point, reach[figure.key], reliance[f"{table.key}.{figure.key}"])
+            for figure in table.figures
+            if figure.report
         ),
         is_named_later=any(name.startswith(f"{table.key}.") for name in named),
     )
@@ -154,7 +158,8 @@ def _made(text: str, version: int) -> DefinedProcedure:
     document = document_model(item, points)
     document.defined, document.usual_reporting = definition, data.get("reporting", {})
     document.room = sorted(name.removeprefix("room.") for name in named if name.startswith("room."))
-    tables = tuple(_of_table(point, named) for point in points)
+    reliance = reliance_of(definition)
+    tables = tuple(_of_table(point, named, reliance) for point in points)
     grids = tuple(map(grid_of, definition.tables, tables))
     room: dict[str, Any] = {key: tuple(pair) for key, pair in vars(definition.room).items() if pair}
     with_points = next((table for table in definition.tables if not table.single), None)
