@@ -7,6 +7,7 @@ from hashlib import sha256
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from calibration.frozen.claims import is_beyond_limits, limits_in_short
 from calibration.frozen.content import Content
 from calibration.models import Run
 from calibration.workflow import approve_run
@@ -55,6 +56,7 @@ def is_grave(run: Run) -> bool:
     fails = any(
         each["conformity"]["verdict"] == "fail" for each in content["results"] if "conformity" in each
     )
+    fails = fails or any(map(is_beyond_limits, content["results"]))
     return fails or any(finding["code"] == "beyond_tolerance" for finding in content["findings"])
 
 
@@ -90,7 +92,7 @@ def advice_group(run: Run) -> str:
         return ""
     content = run.frozen.content
     # With the tolerance, so that one mistyped in a box of like items is not lost among them.
-    points = [(each["quantity"], each["nominal"], each.get("tolerance")) for each in content["results"]]
+    points = [(each["quantity"], each["nominal"], limits_in_short(each)) for each in content["results"]]
     codes = sorted(finding["code"] for finding in content["findings"])
     return sha256(repr((run.procedure, points, codes, shared_words(content))).encode()).hexdigest()[:16]
 

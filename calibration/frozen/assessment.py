@@ -66,6 +66,7 @@ def assessment_context(content: Content) -> dict[str, Any]:
         "requirements": requirements,
         "unmet": sum(requirement.is_met is False for requirement in requirements),
         "unassessed": sum(requirement.is_met is None for requirement in requirements),
+        "has_other_limits": any({"at_least", "at_most"} & each.result.keys() for each in requirements),
         "room_limits": list(procedure.room.demands()),
         "stated_deviation": departed.stated,
         "room_departures": of_the_room,

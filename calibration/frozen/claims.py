@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from calibration.frozen.content import Content, Finding, Result, points_read
+from calibration.frozen.content import Content, Finding, Result, point_of, points_read
 from calibration.metrology.coverage import whole_dof
+from calibration.metrology.rounding import as_decimal
 from calibration.procedures import frozen_procedure
 from lims.core.text import Text
 from lims.core.text.nothing import says_nothing
@@ -34,9 +35,36 @@ def deviations(content: Content) -> Deviations:
     return Deviations(found, "" if found and says_nothing(stated) else stated)
 
 
+def is_a_figure(result: Result) -> bool:
+    """Whether it is a value that only its quantity's title explains, and not a measured value with its error."""
+    return "nominal_unit" in result
+
+
+def bounds_of(result: Result) -> tuple[str | None, str | None]:
+    """Its lower and its upper limit, as they are printed."""
+    if tolerance := result.get("tolerance"):
+        return f"-{tolerance}", tolerance
+    return result.get("at_least"), result.get("at_most")
+
+
+def limits_in_short(result: Result) -> str:
+    """Such as "±0.3" or "≤ 2", or nothing."""
+    if tolerance := result.get("tolerance"):
+        return f"±{tolerance}"
+    return ", ".join(f"{sign} {limit}" for sign, limit in zip("≥≤", bounds_of(result), strict=True) if limit)
+
+
+def is_beyond_limits(result: Result) -> bool:
+    """For a figure that has no verdict. Other results have a finding that says so."""
+    if not is_a_figure(result) or "conformity" in result:
+        return False
+    (low, high), value = bounds_of(result), as_decimal(result["value"])
+    return bool((low and value < Decimal(low)) or (high and value > Decimal(high)))
+
+
 def is_at_a_point(content: Content, result: Result) -> bool:
     """An outflow time is not: its `nominal` is the item's volume, which must not be shown in seconds."""
-    if "nominal_unit" in result:
+    if is_a_figure(result):
         return bool(result["nominal"])
     return bool({"nominal", "reference"} & points_read(content["document"], result["quantity"])[0].keys())
 
@@ -73,7 +101,7 @@ def tolerance_source(result: Result) -> Text | None:
 
 
 def _point_name(result: Result, row: int, alike: list[Result]) -> Text:
-    point = f"{result['nominal']} {result['unit']}".strip().replace("-", "−")
+    point = point_of(result).replace("-", "−")
     if sum(each["nominal"] == result["nominal"] for each in alike) > 1:
         return Text(f"{point} (row {row})", f"{point}（第 {row} 行）")
     return Text(point, point)

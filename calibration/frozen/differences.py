@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from calibration.frozen.claims import is_at_a_point
-from calibration.frozen.content import Content, Difference, difference
+from calibration.frozen.content import Content, Difference, difference, point_of
 from calibration.procedures import frozen_procedure
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS
 from lims.core.text import NOTHING, Text
@@ -22,8 +22,12 @@ _FIGURES = {
     "error": Text("error", "示值误差"),
     "correction": Text("correction", "修正值"),
     "tolerance": Text("tolerance", "允差"),
+    "at_least": Text("lower limit", "下限"),
+    "at_most": Text("upper limit", "上限"),
     "verdict": Text("conformity", "符合性"),
 }
+_LIMITS = ("tolerance", "at_least", "at_most")
+_SPECIFICATION = Text("Specification", "技术规范")
 _VERDICTS = {"pass": Text("Conforms", "符合"), "fail": Text("Does not conform", "不符合")}
 _AT_POINT = Text("{title}, {point}: {figure}", "{title} {point}：{figure}")
 _AT_NO_POINT = Text("{title}: {figure}", "{title}：{figure}")
@@ -111,9 +115,10 @@ def reported(content: Content) -> Iterator[tuple[str, Statement]]:
     seen: Counter[str] = Counter()
     for result in content["results"]:
         unit = result["unit"]
-        point = f"{result['nominal']} {unit}".strip()
+        point = point_of(result)
         seen[place := f"{result['quantity']} {point}"] += 1
-        figures = result["reported"] | ({"tolerance": result["tolerance"]} if "tolerance" in result else {})
+        limits = {key: str(part) for key, part in result.items() if key in _LIMITS}
+        figures = result["reported"] | dict(sorted(limits.items()))
         shown = {
             name: _as_is(
                 figure if name in {"k", "p", "dof"} else f"{figure} {unit}".strip().replace("-", "−")
@@ -129,6 +134,15 @@ def reported(content: Content) -> Iterator[tuple[str, Statement]]:
             yield f"{place} {seen[place]} {name}", (label, text)
 
 
+def _specification(content: Content) -> Iterator[tuple[str, Statement]]:
+    """Another version of a laboratory's own procedure may name another document."""
+    if (procedure := frozen_procedure(content)).has_own_rules:
+        named = Text("{code} {name}", "{code}《{name}》").format(
+            code=procedure.code, name=procedure.specification
+        )
+        yield "specification", (_SPECIFICATION, named)
+
+
 def _statements(content: Content) -> dict[str, Statement]:
     departures = [
         finding for finding in content["findings"] if finding["departure"] or finding.get("omission")
@@ -140,6 +154,7 @@ def _statements(content: Content) -> dict[str, Statement]:
     return {
         **dict(_copied(content)),
         **dict(entered(content)),
+        **dict(_specification(content)),
         **dict(_standards(content)),
         "departures": (_DEPARTURES, found),
         **dict(reported(content)),

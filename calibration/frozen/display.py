@@ -7,10 +7,19 @@ from typing import Any, TypedDict
 from calibration.frozen.claims import (
     Deviations,
     deviations,
+    is_a_figure,
     is_at_a_point,
     tolerance_sources,
 )
-from calibration.frozen.content import Content, Finding, Result, StandardCopy, is_floored, points_read
+from calibration.frozen.content import (
+    Content,
+    Finding,
+    Result,
+    StandardCopy,
+    is_floored,
+    point_of,
+    points_read,
+)
 from calibration.metrology.decision import RULES
 from calibration.models import Action, Step, Submission
 from calibration.procedures import frozen_procedure
@@ -104,7 +113,9 @@ def _points(content: Content) -> dict[str, Points]:
     points = {}
     for quantity in frozen_procedure(content).quantities:
         results = [result for result in content["results"] if result["quantity"] == quantity.key]
-        pairs = zip(points_read(content["document"], quantity.readings_key), results, strict=True)
+        read = points_read(content["document"], quantity.readings_key)
+        # A single table that has no cells may be left out of the readings.
+        pairs = zip(read or ([{}] if quantity.table else []), results, strict=True)
         listed: list[Point] = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
         for each in content["captured"]:
             if each["quantity"] == quantity.readings_key:
@@ -181,8 +192,8 @@ def heading_of(content: Content, result: Result) -> tuple[Text | None, str]:
     shares_unit = any(
         r["unit"] == result["unit"] and r["quantity"] != quantity.key for r in content["results"]
     )
-    title = quantity.title if shares_unit or not is_placed else None
-    return title, f"{result['nominal']} {result['unit']}".strip() if is_placed else ""
+    title = quantity.title if shares_unit or not is_placed or is_a_figure(result) else None
+    return title, point_of(result) if is_placed else ""
 
 
 def with_readings(content: Content) -> list[tuple[Result, list[tuple[Text, str]]]]:

@@ -58,6 +58,7 @@ _SCOPE = Text("Accredited scope", "认可范围")
 _IN_SCOPE = {True: Text("Inside", "范围内"), False: Text("Outside: no mark", "范围外，不带认可标志")}
 _CALIBRATOR = Text("Calibrated by", "校准员")
 _AT_POINT = Text("{title}, {point}: {figure}", "{title} {point}：{figure}")
+_AT_NO_POINT = Text("{title}: {figure}", "{title}：{figure}")
 _DEPARTURE, _ADVICE = Text("Departure", "偏离"), Text("Finding", "提示")
 _YES_NO = {True: Text("Yes", "是"), False: Text("No", "否")}
 
@@ -169,13 +170,14 @@ def _of_budgets(content: Content) -> Facts:
     titles = {quantity.key: quantity.title for quantity in frozen_procedure(content).quantities}
     for index, result in enumerate(content["results"]):
         at = {"title": titles[result["quantity"]], "point": point_of(result)}
+        named = _AT_POINT if at["point"] else _AT_NO_POINT
         if "cmc" in result:
             cmc = f"{result['cmc']['value']} {result['unit']}".strip()
-            yield f"result.{index}.cmc", _fact(_AT_POINT.format(figure="CMC", **at), cmc)
+            yield f"result.{index}.cmc", _fact(named.format(figure="CMC", **at), cmc)
         seen: Counter[str] = Counter()
         for term in result.get("budget", []):
             seen[key := f"result.{index}.{term['source']}"] += 1
-            label = _AT_POINT.format(figure=Text(f"u({term['label']})", f"u({term['label_zh']})"), **at)
+            label = named.format(figure=Text(f"u({term['label']})", f"u({term['label_zh']})"), **at)
             yield (
                 f"{key}.{seen[key]}",
                 _fact(label, f"{term['printed']['u']} {term['unit']}".strip(), Kind.TERM),

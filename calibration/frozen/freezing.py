@@ -241,3 +241,7 @@ def printed_texts(content: Content) -> Iterator[tuple[str, str]]:
     }
     for part, name in parts.items():
         yield name, json.dumps(content.get(part), ensure_ascii=False)
+    if definition := content["document"].get("definition"):
+        printed = {key: part for key, part in definition.items() if key != "note"}
+        # A formula's white space is printed as plain spaces.
+        yield _("The procedure's definition"), " ".join(json.dumps(printed, ensure_ascii=False).split())

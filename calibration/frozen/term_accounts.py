@@ -1,9 +1,10 @@
 """How each row of a budget was evaluated, in words, for the evaluation report."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Final
 
+from calibration.frozen.claims import is_a_figure
 from calibration.frozen.content import BudgetTerm, Result, StandardCopy
 from lims.core.text import Text
 
@@ -16,6 +17,11 @@ _DISTRIBUTIONS = {
 }
 _TYPE_A = Text("Type A, from {origin}.", "A 类评定，依据{origin}。")
 _TYPE_B = Text("Type B, from {origin}; {distribution}.", "B 类评定，依据{origin}，{distribution}。")
+# Such a term may rest on readings or on other knowledge, so no type is claimed for it.
+_DEFINED = Text(
+    "As the procedure's definition gives it, in section 2; {distribution}.",
+    "按校准项目定义评定（见第 2 节），{distribution}。",
+)
 _RANGE = Text("the range of this run's two readings", "本次两次测量的极差（极差法）")
 _ORIGINS = {
     "study": Text("a repeatability study", "预先进行的重复性试验"),
@@ -75,6 +81,16 @@ def _account(number: int, row: BudgetTerm, standards: Sequence[StandardCopy]) ->
     return Account(number, row, (_TYPE_A if is_type_a else _TYPE_B).format(**words), _rule(row))
 
 
+def _of_figure(account: Account) -> Account:
+    row = account.row
+    if row["origin"] == "default":
+        return replace(account, basis=_DEFINED.format(distribution=_DISTRIBUTIONS[row["distribution"]]))
+    # The scatter of one reading is not divided.
+    return (
+        replace(account, rule="s") if row["origin"] == "readings" and "n =" not in row["given"] else account
+    )
+
+
 def sections(groups: list[list[Result]], standards: Sequence[StandardCopy]) -> Iterator[Section]:
     """A term is worked through once. Later sections of the same quantity refer back to it."""
     first: dict[tuple[Any, ...], int] = {}
@@ -84,7 +100,8 @@ def sections(groups: list[list[Result]], standards: Sequence[StandardCopy]) -> I
         for number, row in enumerate(results[0]["budget"], 1):
             key = (results[0]["quantity"], number, *(row[name] for name in _SAME))
             if first.setdefault(key, section) == section:
-                accounts.append(_account(number, row, standards))
+                account = _account(number, row, standards)
+                accounts.append(_of_figure(account) if is_a_figure(results[0]) else account)
             else:
                 repeated.setdefault(first[key], []).append(number)
         yield Section(results, accounts, sorted(repeated.items()))

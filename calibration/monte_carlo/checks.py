@@ -131,7 +131,9 @@ def _outcome(check: MonteCarloCheck) -> Outcome:
     if check.attempts > MAX_ATTEMPTS:
         raise CannotBeDone(_ABANDONED)
     data = json.loads(check.document)
-    procedure, document = read_document(data, _version_of(check, data["procedure"]))
+    # A document that carries its rules needs no version, and outlives its procedure.
+    version = None if "definition" in data else _version_of(check, data["procedure"])
+    procedure, document = read_document(data, version)
     _path, quantity, point = list(points_of(procedure, document))[check.index]
     result, shown = quantity.result(document, point), check.result
     uncertainty, estimate = result.uncertainty, result.values[result.measurand]

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import Any, Literal
 
 from calibration.frozen.content import Content, Result, own_detail
+from calibration.procedures import built_in
 from lims.core.text import Text
 
 # A point's readings, whose shape is its procedure's.
@@ -52,5 +53,8 @@ def of_thermometer(readings: Frozen) -> Iterator[Condition]:
 
 def conditions_of(content: Content, readings: Frozen, result: Result) -> list[Condition]:
     """Those of one point. A procedure that has any gives them in its folder's `conditions.py`."""
-    module = f"calibration.procedures.{content['procedure']['key']}.conditions"
+    # Any other key is someone's text, and names no folder.
+    if (key := content["procedure"]["key"]) not in built_in():
+        return []
+    module = f"calibration.procedures.{key}.conditions"
     return list(import_module(module).conditions(content, readings, result)) if find_spec(module) else []

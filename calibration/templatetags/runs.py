@@ -7,11 +7,12 @@ from django.template.context import RequestContext
 from django.urls import reverse
 from django.utils.safestring import mark_safe
 
-from calibration.frozen.claims import is_about_95
-from calibration.frozen.content import BudgetTerm, Content, Result
+from calibration.frozen.claims import is_a_figure, is_about_95, is_beyond_limits, limits_in_short
+from calibration.frozen.content import BudgetTerm, Content, Result, point_of
 from calibration.frozen.display import Point, entered_apart, finding_kind, heading_of, with_readings
 from calibration.frozen.term_accounts import is_from_a_range
 from calibration.models import Run
+from calibration.procedures import frozen_procedure
 from calibration.procedures.procedure import Grid
 from calibration.procedures.temperature import reading_order
 from calibration.sheets.orders import next_item, with_runs
@@ -26,8 +27,12 @@ register = template.Library()
 register.filter(entered_apart)
 register.filter(finding_kind)
 register.filter(heading_of)
+register.filter(is_a_figure)
 register.filter(is_about_95)
+register.filter(is_beyond_limits)
 register.filter(is_from_a_range)
+register.filter(limits_in_short)
+register.filter(point_of)
 register.filter(with_readings)
 RECENT = 10
 
@@ -141,7 +146,16 @@ def standard_numbers(content: Content) -> list[str]:
 
 @register.filter
 def without_readings(content: Content) -> list[tuple[Result, None]]:
-    return [(result, None) for result in content["results"]]
+    """Those of one quantity together, also where a row gives several."""
+    order = list(dict.fromkeys(result["quantity"] for result in content["results"]))
+    return [(result, None) for result in sorted(content["results"], key=lambda r: order.index(r["quantity"]))]
+
+
+@register.filter
+def own_template(content: Content, name: str) -> str:
+    """A procedure whose tables are not its quantities lays out its own model and short list. Otherwise empty."""
+    procedure = frozen_procedure(content)
+    return f"{procedure.folder}/paper/{name}.html" if procedure.own_tables else ""
 
 
 @register.simple_tag

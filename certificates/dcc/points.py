@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from calibration.frozen.claims import is_about_95, tolerance_source
+from calibration.frozen.claims import bounds_of, is_a_figure, is_about_95, tolerance_source
 from calibration.frozen.content import Content, Result
 from calibration.metrology.decision import RULES
 from calibration.procedures.conditions import Condition, conditions_of
@@ -39,8 +39,9 @@ def _uncertainty(content: Content, result: Result) -> Element:
 
 def _conformity(result: Result, *, is_two_sided: bool) -> Element:
     judged, unit, source = result["conformity"], result["unit"], tolerance_source(result)
-    lower = quantity(_LOWER, f"-{judged['tolerance']}", unit, "basic_toleranceLimitLower")
-    upper = quantity(_UPPER, judged["tolerance"], unit, "basic_toleranceLimitUpper")
+    low, high = (f"-{judged['tolerance']}", judged["tolerance"]) if judged["tolerance"] else bounds_of(result)
+    lower = quantity(_LOWER, low, unit, "basic_toleranceLimitLower") if low else None
+    upper = quantity(_UPPER, high, unit, "basic_toleranceLimitUpper") if high else None
     return dcc(
         "metaData",
         words("description", source) if source else None,
@@ -60,13 +61,13 @@ def _figures(content: Content, result: Result, title: Text) -> Iterator[Element]
     uncertain = {"error", "correction"} if measurand in {"error", "correction"} else {measurand}
     for key in keys:
         name, ref_type = _FIGURES.get(key, (Text(key, key), f"meniscus_{key}"))
-        if key == "value" and not measurand:
-            # A repeatability must not be taken for the value measured at its reference.
+        if key == "value" and (not measurand or is_a_figure(result)):
+            # A repeatability or an error must not be taken for the value measured at its reference.
             name, ref_type = title, "meniscus_value"
         u = _uncertainty(content, result) if key in uncertain else None
         figure = quantity(name, reported[key], result["unit"], ref_type, u=u)
         if "conformity" in result and key == ("error" if "error" in keys else keys[0]):
-            is_two_sided = key == "error" or bool(measurand)
+            is_two_sided = key == "error" or bool(measurand) or is_a_figure(result)
             figure.append(dcc("measurementMetaData", _conformity(result, is_two_sided=is_two_sided)))
         yield figure
     if "p" in reported:
@@ -88,9 +89,10 @@ def _condition(condition: Condition) -> Element:
 
 def point(content: Content, readings: dict[str, Any], result: Result, title: Text) -> Element:
     name, ref_type = next((place for key, place in _PLACES.items() if key in readings), (None, ""))
+    unit = result.get("nominal_unit", result["unit"])
     return dcc(
         "list",
-        quantity(name, result["nominal"], result["unit"], ref_type) if name else None,
+        quantity(name, result["nominal"], unit, ref_type) if name and result["nominal"] else None,
         *_figures(content, result, title),
         if_any("influenceConditions", map(_condition, conditions_of(content, readings, result))),
     )

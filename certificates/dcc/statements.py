@@ -42,7 +42,7 @@ def statements(context: FrozenContext) -> Iterator[Element]:
         yield _statement("meniscus_specimen", Text("Specimen", "样张"), SPECIMEN)
     if "amends" in content:
         yield from _amendment(content["amends"])
-    traceable = dcc("traceable", "true")
+    traceable = dcc("traceable", "true" if content["standards"] else "false")
     yield _statement(
         "meniscus_traceability", Text("Traceability", "溯源性"), declared.traceability, before=traceable
     )

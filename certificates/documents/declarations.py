@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from html import escape
 
-from calibration.frozen.claims import coverage_claims, names_of, tolerance_sources
-from calibration.frozen.content import Amends, Content
+from calibration.frozen.claims import coverage_claims, is_a_figure, names_of, tolerance_sources
+from calibration.frozen.content import Amends, Content, Result
 from calibration.metrology.decision import RULES
 from lims.core.text import Text
 
@@ -60,6 +60,31 @@ _RULE = Text(
     "|error| ≤ tolerance{band}. It is decided on unrounded values, and holds only for the points listed.",
     "应客户要求，按 ILAC G8 的“{rule}”规则判定：|示值误差| ≤ 允差{band} 时为符合。"
     "判定依据未经修约的数值，仅适用于{table}所列各点。",
+)
+_RULE_OF_FIGURES = Text(
+    "At the customer's request, by the ILAC G8 rule “{rule}”: a result conforms where {tests}. "
+    "It is decided on unrounded values, and holds only for the results that have a verdict.",
+    "应客户要求，按 ILAC G8 的“{rule}”规则判定，符合的条件为：{tests}。判定依据未经修约的数值，仅适用于给出判定的结果。",
+)
+_TESTS = {
+    "tolerance": Text("|result| ≤ tolerance{less}", "|校准结果| ≤ 允差{less}"),
+    "at_least": Text("result ≥ lower limit{more}", "校准结果 ≥ 下限{more}"),
+    "at_most": Text("result ≤ upper limit{less}", "校准结果 ≤ 上限{less}"),
+}
+_AS_THEY_APPLY = Text("it meets each of these that applies to it: {tests}", "{tests}（取适用的各项）")
+_NO_BAND = Text(
+    "{rule} A result that has no {U} is judged with no guard band.", "{rule}未给出 {U} 的结果不设保护带。"
+)
+_NO_LIMITS = Text(
+    "The customer asked for a statement of conformity. None is made, as no limit is set for these results.",
+    "客户要求给出符合性声明，但各项结果均未规定限值，故不作判定。",
+)
+_NO_UNCERTAINTY = Text(
+    "No measurement uncertainty is stated for these results.", "本证书的结果未给出测量不确定度。"
+)
+_NO_STANDARDS = Text(
+    "No measurement standard is recorded for this calibration, and no traceability is claimed.",
+    "本次校准未记录所用的测量标准，不声明溯源性。",
 )
 
 
@@ -146,6 +171,8 @@ def _probability(medium: Medium, symbols: dict[str, str]) -> Text:
 
 def _coverage(content: Content, medium: Medium, symbols: dict[str, str]) -> Text | None:
     claims = coverage_claims(content)
+    if not (claims.about_95 or claims.derived or claims.unclaimed):
+        return None
     if not claims.about_95:
         # A page that gives no probability need not say so, but the XML file must explain its NaN.
         return _probability(medium, symbols) if claims.derived or medium.if_fixed.en else None
@@ -160,15 +187,32 @@ def _coverage(content: Content, medium: Medium, symbols: dict[str, str]) -> Text
     return Text(" ".join(each.en for each in said), "".join(each.zh for each in said))
 
 
+def _rule_of_figures(judged: list[Result], symbol: str) -> Text:
+    """Only what was applied: the kinds of limit that occur, and a guard band only where there is a U."""
+    if not judged:
+        return _NO_LIMITS
+    rules = {result["conformity"]["rule"] for result in judged}
+    is_banded = "guard_band" in rules
+    band = {"less": f" − {symbol}", "more": f" + {symbol}"} if is_banded else {"less": "", "more": ""}
+    applied = [test.format(**band) for key, test in _TESTS.items() if any(key in each for each in judged)]
+    tests = Text("; ".join(test.en for test in applied), "、".join(test.zh for test in applied))
+    rule = _RULE_OF_FIGURES.format(
+        rule=RULES["guard_band" if is_banded else "simple"],
+        tests=_AS_THEY_APPLY.format(tests=tests) if applied[1:] else tests,
+    )
+    return _NO_BAND.format(rule=rule, U=symbol) if len(rules) > 1 else rule
+
+
 def declarations(content: Content, medium: Medium) -> Declarations:
     symbols = {symbol: medium.symbol.format(symbol) for symbol in "Ukt"}
+    results = content["results"]
     has_next_date = bool(content["details"]["next_due"])
     interval = _interval(with_next_date=has_next_date and not medium.sets_date_apart)
     declared = Declarations(
-        traceability=_TRACEABLE.format(standards=medium.standards),
+        traceability=_TRACEABLE.format(standards=medium.standards) if content["standards"] else _NO_STANDARDS,
         general=(_ONLY_THIS_ITEM, _NO_PARTIAL_COPY, interval, _APPROVED.format(original=medium.original)),
         no_deviation=Text("None.", "无。"),
-        uncertainty=_EXPANDED.format(**symbols),
+        uncertainty=_EXPANDED.format(**symbols) if any("U" in r for r in results) else _NO_UNCERTAINTY,
         probability=_probability(medium, symbols),
         coverage=_coverage(content, medium, symbols),
         reference=_REFERS if content["procedure"]["basis"] == "refers" else None,
@@ -176,9 +220,10 @@ def declarations(content: Content, medium: Medium) -> Declarations:
     )
     if asked := content["document"].get("conformity"):
         band = f" − {symbols['U']}" if asked["rule"] == "guard_band" else ""
-        declared = replace(
-            declared, rule=_RULE.format(rule=RULES[asked["rule"]], band=band, table=medium.table)
-        )
+        rule = _RULE.format(rule=RULES[asked["rule"]], band=band, table=medium.table)
+        if any(map(is_a_figure, results)):
+            rule = _rule_of_figures([each for each in results if "conformity" in each], symbols["U"])
+        declared = replace(declared, rule=rule)
     if has_next_date and medium.sets_date_apart:
         declared = replace(declared, next_date=as_sentence(_AGREED.format(given="given")))
     return replace(declared, replaces=replacing(content["amends"])) if "amends" in content else declared

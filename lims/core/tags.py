@@ -37,6 +37,12 @@ def get(mapping: Mapping[str, Any], key: str) -> Any:
 
 
 @register.filter
+def pairs(mapping: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """For keys that people chose: a template's `.items` would find one that is called "items"."""
+    return list(mapping.items())
+
+
+@register.filter
 def day(value: date | str | None) -> str:
     if isinstance(value, datetime):
         value = timezone.localdate(value)
@@ -60,9 +66,10 @@ def figure(value: object) -> SafeString:
 
 
 @register.filter
-def on_point(value: object) -> SafeString:
+def on_point(value: object, mark: str = "") -> SafeString:
     """A figure in two halves, so that a column of them lines up on the decimal point."""
-    return mark_safe(_WHOLE.sub(r"<span>\1</span><span>\2</span>", figure(value)))
+    marked = figure(value) + (format_html("<sup>{}</sup>", mark) if mark else "")
+    return mark_safe(_WHOLE.sub(r"<span>\1</span><span>\2</span>", marked))
 
 
 @register.filter
@@ -115,7 +122,9 @@ def term(context: template.Context, zh: str, en: str) -> str:
     """Wording of a form: in print, Chinese with the English beneath; on a page, the reader's language."""
     if not context.get("printing"):
         return conditional_escape(language.local(Text(en, zh)) or zh)
-    return format_html('{}<span class="en" lang="en">{}</span>', zh, en) if en else conditional_escape(zh)
+    if en in ("", zh):
+        return conditional_escape(zh)
+    return format_html('{}<span class="en" lang="en">{}</span>', zh, en)
 
 
 @register.simple_tag(takes_context=True)
@@ -123,4 +132,6 @@ def inline(context: template.Context, zh: str, en: str) -> str:
     """A label within a line: as `term`, but with the English beside the Chinese."""
     if not context.get("printing"):
         return conditional_escape(language.local(Text(f"{en}:", f"{zh}：")))
+    if en == zh:
+        return format_html("{}：", zh)
     return format_html('{} <span class="beside-en" lang="en">{}</span>：', zh, en)
