@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
@@ -65,6 +65,14 @@ class PrintedResult(Point):
     conformity: Conformity | None
 
 
+class ReportedResult(PrintedResult):
+    """A defined procedure's has the unit of its point, and with a verdict any limits that are not ±."""
+
+    nominal_unit: NotRequired[str]
+    at_least: NotRequired[str]
+    at_most: NotRequired[str]
+
+
 class Amended(Numbered):
     issued_on: date
     reason: str
@@ -102,7 +110,7 @@ class Printed(Numbered):
     issued_on: date
     next_due: date | None
     deviation: str
-    results: list[PrintedResult]
+    results: list[ReportedResult]
     pdf: File | None
     dcc: File | None
     updated_at: datetime
@@ -111,6 +119,11 @@ class Printed(Numbered):
 def picked(source: Mapping[str, Any], shape: Any) -> Any:
     """The part of some frozen content that a shape names."""
     return {name: source.get(name) for name in shape.__annotations__}
+
+
+def _reported(result: Mapping[str, Any]) -> Any:
+    further = ("nominal_unit", "at_least", "at_most") if "conformity" in result else ("nominal_unit",)
+    return picked(result, PrintedResult) | {key: result[key] for key in further if key in result}
 
 
 class CertificateSerializer(Typed):
@@ -148,7 +161,7 @@ class CertificateSerializer(Typed):
             "issued_on": timezone.localdate(certificate.signed_at),
             "next_due": date.fromisoformat(details["next_due"]) if details["next_due"] else None,
             "deviation": details["deviation"],
-            "results": [picked(result, PrintedResult) for result in content["results"]],
+            "results": list(map(_reported, content["results"])),
             "pdf": self._file(certificate, "pdf"),
             "dcc": self._file(certificate, "dcc"),
             "updated_at": timezone.localtime(certificate.changed_at),

@@ -1,6 +1,6 @@
 """The record's tables: every reading, what the standards gave, and every figure on the way."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from calibration.definitions.calculation.names import formulas_of, named_in
 from calibration.definitions.calculation.schema import Cell, Figure, Table
 from calibration.definitions.paper.columns import RECORD_WIDTH, Band, Column, Group, Head, Value, evenly
+from calibration.definitions.paper.pieces import PieceSet, sets_of
 from calibration.definitions.paper.result_tables import Reported, reported
 from calibration.definitions.paper.rows import Row, points_column, tables_of
 from calibration.definitions.paper.wording import Formulas, formulas
@@ -17,6 +18,7 @@ from lims.core.text import Text
 # A longer list runs on over several lines, in a table of its own.
 MOST_IN_A_LINE = 10
 _CORRECTION = Text("{label}: correction", "{label}修正值")
+_PIECES = Text("{label}: pieces", "{label}组合")
 _NUMBERS = Text("No.", "序号")
 
 
@@ -84,20 +86,23 @@ def _laid_out(table: Table, rows: list[Row], part: Cell | Figure, room: float) -
     return _running_on(table, head, lists, room)
 
 
-def _of_standards(table: Table, rows: list[Row]) -> Iterator[Group]:
+def _of_standards(table: Table, rows: list[Row], sets: Mapping[str, PieceSet]) -> Iterator[Group]:
     named = named_in(formulas_of(table))
     for role in table.standards:
+        if role.key in sets:
+            loads = [Value(sets[role.key].load_of(row), "words") for row in rows]
+            yield Group([Column(Head(_PIECES.format(label=role.label)), loads)])
         if (name := f"correction({role.key})") in named:
             corrections = [Value(row.readings.get("corrections", {}).get(role.key, "0")) for row in rows]
             yield Group([Column(Head(_CORRECTION.format(label=role.label), role.unit, name), corrections)])
 
 
-def _bands(table: Table, rows: list[Row]) -> Iterator[Band]:
+def _bands(table: Table, rows: list[Row], sets: Mapping[str, PieceSet]) -> Iterator[Band]:
     first = points_column(table, rows, "nominal")
     room = RECORD_WIDTH - sum(group.width for group in first)
     parts = [
         *(_laid_out(table, rows, cell, room) for cell in table.cells),
-        *_of_standards(table, rows),
+        *_of_standards(table, rows, sets),
         *(_laid_out(table, rows, figure, room) for figure in table.figures),
     ]
     for _kind, alike in groupby(parts, type):
@@ -110,9 +115,13 @@ def _bands(table: Table, rows: list[Row]) -> Iterator[Band]:
 
 
 def record_tables(content: Content) -> list[Recorded]:
+    sets = sets_of(content)
     return [
         Recorded(
-            table, list(_bands(table, rows)), reported(content, table, rows, in_record=True), formulas(table)
+            table,
+            list(_bands(table, rows, sets)),
+            reported(content, table, rows, in_record=True),
+            formulas(table),
         )
         for table, rows in tables_of(content)
     ]

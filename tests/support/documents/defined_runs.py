@@ -5,17 +5,27 @@ from types import SimpleNamespace
 
 from calibration.procedures.evaluation import evaluate
 from tests.support.defined import approved, defined_draft
-from tests.support.documents.defined import definition, document, figure
+from tests.support.documents.defined import case, definition, document, figure
 from tests.support.documents.runs import with_content
 
 TERMS = [{"half_width": "0.05"}]
 LONG = {"zh": "很长的名称" * 12, "en": "A rather long label " * 8}
 
 
+UNASKED = ("readings.indication.2", "readings.indication.3")
+
+
+def thermometer():
+    """The digital thermometer, at the one point that the bench's standard covers."""
+    given = case("digital-thermometer")
+    del given["readings"]["indication"][1:]
+    return given
+
+
 def thermometer_draft(lab, given, typed=None):
     """Of the digital thermometer, or of a definition like it."""
     standards = {"reference": lab.bench["standard_thermometer"], "bath": lab.bench["bath"]}
-    return defined_draft(lab, given, typed, **standards)
+    return defined_draft(lab, given, dict.fromkeys(UNASKED, "") | (typed or {}), **standards)
 
 
 def signed_thermometer(lab, given):
