@@ -113,6 +113,8 @@ class Grid:
     kept_as: str = ""
     # Whether a sheet cannot be submitted without a row in it.
     needs_rows: bool = False
+    # The key, label and unit of each figure in a row's `working`, where a table declares them.
+    worked_out: tuple[tuple[str, Text, str], ...] = ()
 
     def complete_row(
         self, point: dict[str, Any], item: Texts, register: Register, so_far: Callable[[], Any]

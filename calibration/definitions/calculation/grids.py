@@ -91,6 +91,7 @@ def grid_of(table: Table, quantity: Quantity) -> TableGrid:
         first_points=tuple({"nominal": plain(point)} for point in table.points) or ({},),
         fixed=table.single,
         needs_rows=True,
+        worked_out=tuple((figure.key, figure.label, figure.unit) for figure in table.figures),
         table=table,
         uses=tuple(map(use, table.standards)),
     )

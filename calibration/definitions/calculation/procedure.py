@@ -162,7 +162,7 @@ def _made(text: str, version: int) -> DefinedProcedure:
     tables = tuple(_of_table(point, named, reliance) for point in points)
     grids = tuple(map(grid_of, definition.tables, tables))
     room: dict[str, Any] = {key: tuple(pair) for key, pair in vars(definition.room).items() if pair}
-    with_points = next((table for table in definition.tables if not table.single), None)
+    with_points = next((table for table in tables if table.reported and not table.is_single), None)
     return DefinedProcedure(
         key=definition.key,
         version=version,
