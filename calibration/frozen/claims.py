@@ -36,7 +36,7 @@ def deviations(content: Content) -> Deviations:
 
 
 def is_a_figure(result: Result) -> bool:
-    """Whether it is a value that only its quantity's title explains, and not a measured value with its error."""
+    """Whether only its quantity's title says what its value is. It may be an error, a spread or a volume."""
     return "nominal_unit" in result
 
 

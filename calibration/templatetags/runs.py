@@ -153,7 +153,7 @@ def without_readings(content: Content) -> list[tuple[Result, None]]:
 
 @register.filter
 def own_template(content: Content, name: str) -> str:
-    """A procedure whose tables are not its quantities lays out its own model and short list. Otherwise empty."""
+    """A procedure that has tables of its own lays out its own model and short list. Otherwise empty."""
     procedure = frozen_procedure(content)
     return f"{procedure.folder}/paper/{name}.html" if procedure.own_tables else ""
 

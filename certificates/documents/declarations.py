@@ -64,7 +64,8 @@ _RULE = Text(
 _RULE_OF_FIGURES = Text(
     "At the customer's request, by the ILAC G8 rule “{rule}”: a result conforms where {tests}. "
     "It is decided on unrounded values, and holds only for the results that have a verdict.",
-    "应客户要求，按 ILAC G8 的“{rule}”规则判定，符合的条件为：{tests}。判定依据未经修约的数值，仅适用于给出判定的结果。",
+    "应客户要求，按 ILAC G8 的“{rule}”规则判定，符合的条件为：{tests}。"
+    "判定依据未经修约的数值，仅适用于给出判定的结果。",
 )
 _TESTS = {
     "tolerance": Text("|result| ≤ tolerance{less}", "|校准结果| ≤ 允差{less}"),

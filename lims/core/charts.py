@@ -47,9 +47,21 @@ class Series:
         )
 
 
-def reach_of(series: Iterable[Series]) -> Decimal:
-    """How far from zero a chart must go to show them whole, in two digits."""
-    furthest = max(abs(value) + bar for one in series for _day, value, bar in one.in_order())
+def centre_of(series: Iterable[Series]) -> Decimal:
+    """Zero, unless they lie so far from it that they would look flat. Then a round figure in their middle."""
+    points = [point for one in series for point in one.in_order()]
+    low, high = (
+        min(value - bar for _day, value, bar in points),
+        max(value + bar for _day, value, bar in points),
+    )
+    if low == high or min(abs(low), abs(high)) <= 2 * (high - low):
+        return Decimal(0)
+    return ((low + high) / 2).quantize(Decimal(1).scaleb((high - low).adjusted() - 1), context=Context(300))
+
+
+def reach_of(series: Iterable[Series], centre: Decimal = Decimal(0)) -> Decimal:
+    """How far from its centre a chart must go to show them whole, in two digits."""
+    furthest = max(abs(value - centre) + bar for one in series for _day, value, bar in one.in_order())
     return Context(2, ROUND_UP).plus(furthest) or Decimal(1)
 
 
@@ -63,18 +75,22 @@ def _spaced(wanted: Iterable[Labelled], place: Callable[[Labelled], float], room
 
 
 def chart(
-    title: str, series: Sequence[Series], frame: Frame = WIDE, reach: Decimal | None = None
+    title: str,
+    series: Sequence[Series],
+    frame: Frame = WIDE,
+    reach: Decimal | None = None,
+    centre: Decimal = Decimal(0),
 ) -> dict[str, Any]:
     """Charts that are given one `reach` share their scale."""
     days = sorted({day for one in series for day, _value in one.points})
-    extent, length = reach or reach_of(series), (days[-1] - days[0]).days
+    extent, length = reach or reach_of(series, centre), (days[-1] - days[0]).days
 
     def x(day: date) -> float:
         across = (day - days[0]).days / length if length else 0.5
         return frame.left + INSET + (frame.right - frame.left - 2 * INSET) * across
 
     def y(value: Decimal) -> float:
-        return (TOP + BOTTOM - (BOTTOM - TOP) * float(value / extent)) / 2
+        return (TOP + BOTTOM - (BOTTOM - TOP) * float((value - centre) / extent)) / 2
 
     def drawn(one: Series) -> dict[str, Any]:
         points = [
@@ -100,7 +116,7 @@ def chart(
         names.append({"name": name, "y": f"{max(height, free):.1f}"})
         free = max(height, free) + LINE_HEIGHT
     limits = [one.in_order()[-1][1] for one in series if one.is_limit]
-    levels = _spaced([Decimal(0), *limits, extent, -extent], y, LINE_HEIGHT)
+    levels = _spaced([centre, *limits, centre + extent, centre - extent], y, LINE_HEIGHT)
     return {
         "title": title,
         "frame": frame,
