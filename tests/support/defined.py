@@ -5,6 +5,7 @@ from calibration.procedures.evaluation import evaluate
 from calibration.sheets.drafts import start_run
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
+from lims.site.demo.definitions import entries_of
 from lims.site.demo.register import authorise_for_all
 from tests.support.documents.defined import case
 
@@ -27,19 +28,6 @@ def approved(lab, document):
     for user in lab.users.values():
         authorise_for_all(lab.manager, user)
     return version
-
-
-def entries_of(document):
-    """What a technician would type for a document's room and readings."""
-    typed = {f"environment.{key}": text for key, text in document["environment"].items()} | {
-        "appearance": "good"
-    }
-    for table, points in document["readings"].items():
-        for row, point in enumerate(points if isinstance(points, list) else [points], 1):
-            for key in point.keys() - {"corrections", "uncertainties", "cmc"}:
-                cells = enumerate(point[key]) if isinstance(point[key], list) else [("", point[key])]
-                typed |= {f"readings.{table}.{row}.{key}.{n}".rstrip("."): text for n, text in cells}
-    return typed | ({"conformity.rule": document["conformity"]["rule"]} if "conformity" in document else {})
 
 
 def defined_draft(lab, document, typed=None, **standards):

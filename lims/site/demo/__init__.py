@@ -7,6 +7,7 @@ from certificates.signing import sign_run
 from lims.site.demo.amendments import fill_amendments
 from lims.site.demo.benches import add_benches, add_settings, let_some_run_out
 from lims.site.demo.corrections import fill_corrections
+from lims.site.demo.definitions import fill_definitions
 from lims.site.demo.notices import fill_notices
 from lims.site.demo.orders import fill_orders
 from lims.site.demo.portal import fill_portal
@@ -31,6 +32,7 @@ def fill_demo(password: str, address: str = "") -> None:
     fill_amendments(register, password)
     fill_corrections(register)
     fill_further_samples(register.users["technician"], register.customers[0], standards)
+    fill_definitions(register, standards, password)
 
 
 def _fill_other_procedures(register: Register, password: str) -> dict[str, Standard]:
