@@ -1,6 +1,7 @@
 """Results and their budgets as tables, with the digits that the record prints."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import cast
 
 from django.utils.translation import gettext as _
 
@@ -9,8 +10,14 @@ from lims.core.spreadsheets.tables import Cell, Table, figure
 from lims.core.text.language import local
 
 
+def _where_heads(results: Sequence[Result]) -> list[str]:
+    has_own_unit = any("nominal_unit" in result for result in results)
+    return [_("Quantity"), _("Point"), *([_("Unit of the point")] if has_own_unit else []), _("Unit")]
+
+
 def _where(result: Result, titles: Mapping[str, str]) -> list[Cell]:
-    return [titles[result["quantity"]], figure(result["nominal"]), result["unit"]]
+    own_unit = [result["nominal_unit"]] if "nominal_unit" in result else []
+    return [titles[result["quantity"]], figure(result["nominal"] or None), *own_unit, result["unit"]]
 
 
 def result_table(results: Sequence[Result], titles: Mapping[str, str]) -> Table:
@@ -18,6 +25,11 @@ def result_table(results: Sequence[Result], titles: Mapping[str, str]) -> Table:
     labels |= {symbol: symbol for symbol in ("U", "k", "p")}
     reported = {name: name for result in results for name in result["reported"]}
     names = [name for name in labels | reported if name in reported]
+    if any("nominal_unit" in result for result in results):
+        # It is whatever its figure is: an error, a spread or a measured value.
+        labels["value"] = _("Value")
+    bounds = {"at_least": _("Lower limit"), "at_most": _("Upper limit")}
+    bounds = {key: head for key, head in bounds.items() if any(key in result for result in results)}
     verdicts = {"pass": _("Conforms"), "fail": _("Does not conform")}
 
     def line(result: Result) -> list[Cell]:
@@ -28,11 +40,12 @@ def result_table(results: Sequence[Result], titles: Mapping[str, str]) -> Table:
             *((figure(printed["u_c"]), figure(printed["dof"])) if printed else (None, None)),
             figure(cmc["value"]) if cmc else None,
             figure(result.get("tolerance")),
+            *(figure(cast(str | None, result.get(key))) for key in bounds),
             verdicts[judged["verdict"]] if judged else None,
         ]
 
-    heads = [_("Quantity"), _("Point"), _("Unit"), *(labels.get(name, name) for name in names)]
-    heads += ["u_c", "ν_eff", "CMC", _("Tolerance"), _("Statement of conformity")]
+    heads = [*_where_heads(results), *(labels.get(name, name) for name in names)]
+    heads += ["u_c", "ν_eff", "CMC", _("Tolerance"), *bounds.values(), _("Statement of conformity")]
     return Table(_("Results"), heads, map(line, results))
 
 
@@ -54,9 +67,7 @@ def _terms(result: Result) -> Iterator[list[Cell]]:
 
 def budget_table(results: Sequence[Result], titles: Mapping[str, str]) -> Table:
     heads = [
-        _("Quantity"),
-        _("Point"),
-        _("Unit"),
+        *_where_heads(results),
         _("Source of uncertainty"),
         _("As given"),
         _("Distribution"),

@@ -1,6 +1,7 @@
 """A run as tables: what was frozen of it, or its sheet as far as that is filled."""
 
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,7 +23,7 @@ from lims.core.text.language import local
 from lims.customers.models import Customer
 from lims.instruments.exports import entry_cell
 
-_NOT_READINGS = {"uncertainties", "cmc"}
+_NOT_READINGS = {"uncertainties", "cmc", "used_at"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class _Texts:
     values: dict[str, str]
     mistyped: dict[str, tuple[str, str]] = field(default_factory=dict)
     captured: Collection[str] = ()
+    # Of a point in a table that has figures of its own, those that are worked out.
+    working: Mapping[str, Any] = field(default_factory=dict)
 
     def line(self, entry: Entry) -> list[Cell] | None:
         if entry.key in self.mistyped:
@@ -69,17 +72,18 @@ def _flat(part: Any, path: str = "") -> dict[str, str]:
 def _frozen(run: Run) -> _Record:
     content = run.frozen.content
     document = content["document"]
-    details = _flat(document) | _flat(content["details"])
+    details = _flat({**document, "definition": None}) | _flat(content["details"])
     if "amends" in content:
         details["amendment.reason"] = content["amends"]["reason"]
     layout = Layout(frozen_procedure(content), document["item"], details, amends="amends" in content)
     grids = {grid.quantity.key: grid for grid in (*layout.grids.values(), *layout.shown)}
     points = []
-    for quantity in layout.procedure.quantities:
+    for quantity in layout.procedure.tables:
         captured = [each for each in content["captured"] if each["quantity"] == quantity.key]
         for place, point in enumerate(points_read(document, quantity.key)):
             cells = {each["cell"] for each in captured if each["point"] == place}
-            points.append((grids[quantity.key], _Texts(_flat(point), captured=cells)))
+            working = content["working"][quantity.key][place] if "working" in content else {}
+            points.append((grids[quantity.key], _Texts(_flat(point), captured=cells, working=working)))
     parts = (content["customer"], content["instrument"], _Texts(details), content["standards"])
     return _Record(layout, *parts, points, content["results"])
 
@@ -94,7 +98,7 @@ def _mistyped(sheet: Sheet, prefix: str = "") -> dict[str, tuple[str, str]]:
 
 def _typed(sheet: Sheet, row: Row) -> _Texts:
     captured = {entry.key for entry in row.grid.entries if f"{row.key}.{entry.key}" in sheet.run.captured}
-    return _Texts(_flat(row.point), _mistyped(sheet, f"{row.key}."), captured)
+    return _Texts(_flat(row.point), _mistyped(sheet, f"{row.key}."), captured, row.working)
 
 
 def _draft(run: Run) -> _Record:
@@ -138,6 +142,8 @@ def _added(grid: Grid, key: str) -> tuple[str, str]:
         "standard_correction": _("Correction of the standard"),
         "temperature_coefficient": capfirst(_("temperature coefficient, per °C")),
     }
+    if role := next((role for role in grid.roles if key == f"corrections.{role.key}"), None):
+        return _("Correction: %(name)s") % {"name": local(role.label)}, role.unit or ""
     if key in common:
         return common[key], grid.quantity.unit
     if entry := next((entry for entry in grid.entries if key == f"{entry.key}_correction"), None):
@@ -151,16 +157,40 @@ def _added(grid: Grid, key: str) -> tuple[str, str]:
     return key, ""
 
 
-def _readings(record: _Record) -> Iterator[list[Cell]]:
-    counts: dict[str, int] = {}
+def _placed(record: _Record) -> Iterator[tuple[list[Cell], Grid, _Texts]]:
+    """Each point after its table, its row and its nominal."""
+    counts: Counter[str] = Counter()
     for grid, texts in record.points:
         quantity, values = grid.quantity, texts.values
-        counts[quantity.key] = counts.get(quantity.key, 0) + 1
-        where: list[Cell] = [
-            local(quantity.title),
-            counts[quantity.key],
-            figure(values.get("nominal", values.get("reference"))),
-        ]
+        counts[quantity.key] += 1
+        # In a definition's table, "reference" is a key like any other.
+        reference = values.get("reference") if quantity.figures is None else None
+        yield (
+            [local(quantity.title), counts[quantity.key], figure(values.get("nominal", reference))],
+            grid,
+            texts,
+        )
+
+
+def _elements(value: Any, place: str = "") -> Iterator[tuple[str, str]]:
+    """A number; or each number of a list, after its place there: " 2", or " 2.1" in a list of lists."""
+    if not isinstance(value, list):
+        yield place, value
+    else:
+        for n, inner in enumerate(value, 1):
+            yield from _elements(inner, f"{place}.{n}" if place else f" {n}")
+
+
+def _figures(record: _Record) -> Iterator[list[Cell]]:
+    for where, grid, texts in _placed(record):
+        for key, label, unit in grid.worked_out if texts.working else ():
+            for place, value in _elements(texts.working[key]):
+                yield [*where, local(label) + place, figure(value), unit]
+
+
+def _readings(record: _Record) -> Iterator[list[Cell]]:
+    for where, grid, texts in _placed(record):
+        values = texts.values
         typed = (entry for entry in grid.entries if entry.key not in grid.picks)
         yield from ([*where, *line] for line in map(texts.line, typed) if line)
         for key in sorted(values.keys() - {entry.key for entry in grid.entries}):
@@ -174,11 +204,13 @@ def run_tables(run: Run) -> list[Table]:
     record = _frozen(run) if run.submission else _draft(run)
     described = [_("Value"), _("Unit"), _("Note")]
     titles = {quantity.key: local(quantity.title) for quantity in record.layout.procedure.quantities}
+    has_tables = bool(record.layout.procedure.own_tables)
+    where = [_("Table") if has_tables else _("Quantity"), _("Row"), _("Point")]
+    figures = Table(_("Figures"), [*where, _("Figure"), *described[:2]], _figures(record))
     return [
         Table(_("Record"), [_("Particular"), *described], _details(run, record)),
-        Table(
-            _("Readings"), [_("Quantity"), _("Row"), _("Point"), _("Reading"), *described], _readings(record)
-        ),
+        Table(_("Readings"), [*where, _("Reading"), *described], _readings(record)),
+        *([figures] if has_tables else []),
         result_table(record.results, titles),
         budget_table(record.results, titles),
     ]

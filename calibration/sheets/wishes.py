@@ -205,9 +205,9 @@ def _with_defect(was: Wishes, now: Wishes, entries: Mapping[str, str]) -> dict[s
 
 
 def _grid_of_points(layout: Layout) -> Grid | None:
-    return next(
-        (grid for grid in layout.shown if any(entry.key == "nominal" for entry in grid.entries)), None
-    )
+    """The first that reports at its points. A log against time has points too, but no customer's."""
+    reporting = (grid for grid in layout.shown if grid.quantity.reported)
+    return next((grid for grid in reporting if any(entry.key == "nominal" for entry in grid.entries)), None)
 
 
 def _number(typed: str) -> Decimal | None:

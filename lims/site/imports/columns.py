@@ -34,6 +34,8 @@ class Column:
     choices: tuple[Text, ...] = ()
     hint: Text | None = None
     takes_words: bool = False
+    # Whether it is of one procedure alone; see `own_columns.py`.
+    is_own: bool = False
 
     @property
     def heading(self) -> str:
@@ -98,6 +100,12 @@ class Heading:
     unit: str = ""
 
 
+def _unit_in(written: str, column: Column) -> str:
+    unit, own = (narrow(text).strip(" ()[]") for text in (written, per_unit(column.unit or "")[2:]))
+    # A laboratory's unit may be one that cannot follow a number, such as 10⁻⁶.
+    return "" if column.is_own and unit == own else unit
+
+
 class Headings:
     def __init__(self, columns: Sequence[Column]) -> None:
         self._known: dict[str, Heading] = {}
@@ -113,10 +121,11 @@ class Headings:
         text = _REMARK.sub("", narrow(tidy(written[:200]))).strip(" :")
         if found := self._known.get(bare(text)):
             return found
-        for sign in _BEFORE_UNIT.finditer(text):
+        # From the right, as a label may have brackets of its own.
+        for sign in reversed(list(_BEFORE_UNIT.finditer(text))):
             found = self._known.get(bare(text[: sign.start()]))
             if found and found.column.unit is not None:
-                return replace(found, unit=text[sign.end() :].strip(" ()[]"))
+                return replace(found, unit=_unit_in(text[sign.end() :], found.column))
         return self._in_both_languages(bare(text))
 
     def _in_both_languages(self, text: str) -> Heading | None:

@@ -26,6 +26,10 @@ Item = TypeVar("Item")
 # Is told how many rows are done, and of how many.
 Progress = Callable[[int, int], None]
 _REFUSED = Text("Row {line}: {cause}", "第 {line} 行：{cause}")
+_UNPLACED = Text(
+    "These columns are not imported for instruments whose procedure lacks them: {names}.",
+    "校准项目中没有以下各项的器具，不导入这些列：{names}。",
+)
 _REASON = Text("Imported from {name}", "导入自 {name}")
 
 
@@ -75,7 +79,9 @@ def plan_import(actor: User, kind: str, content: bytes, progress: Progress = _un
     table = read_table(content, KINDS[kind].columns())
     writes = list(KINDS[kind].plan(actor, table.rows, partial(_counted, progress)))
     advice = dict.fromkeys(line for row in table.rows for line in row.advice)
-    return Plan(table.rows, [*advice, *table.notes], writes)
+    unplaced = dict.fromkeys(text[:40] for row in table.rows if not row.causes for text in row.unplaced)
+    left_out = [local(_UNPLACED.format(names=", ".join(unplaced)))] if unplaced else []
+    return Plan(table.rows, [*advice, *table.notes, *left_out], writes)
 
 
 def carry_out(plan: Plan, name: str, progress: Progress = _unwatched) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
@@ -13,7 +13,7 @@ from django.utils.translation import pgettext_lazy
 from lims.core.text import InputError, Text, narrow, tidy
 from lims.core.text.entries import Entry
 from lims.core.text.language import local
-from lims.site.imports.columns import Column
+from lims.site.imports.columns import Column, Heading
 from lims.site.imports.files.cells import Cell, as_day, as_typed, as_words, folded
 
 Value = TypeVar("Value")
@@ -22,6 +22,7 @@ DISAGREES = Text(
     "Row {line} has “{other}” here, not “{value}”.", "第 {line} 行此处为“{other}”，与“{value}”不一致。"
 )
 _NOT_A_CHOICE = Text("“{typed}” is not one of: {choices}.", "“{typed}”不在可选范围内：{choices}。")
+_TWICE = Text("Two columns have this heading, and they differ.", "有两列对应此项，且内容不一致。")
 _WITHOUT_UNIT = re.compile(r"[-+±0-9.,eE×xX*^ ⁰¹²³⁴-⁹⁻⁺]+")
 _YES = {"yes", "y", "true", "1", "是", "√", "✓"}
 _NO = {"no", "n", "false", "0", "否", "×"}
@@ -99,6 +100,10 @@ class Row:
     # What the whole file needs for this row to pass. It is said once, above the rows.
     advice: tuple[str, ...] = ()
     _faulty: set[str] = field(default_factory=set)
+    # Each filled cell with its heading as the file has it, where a procedure may have columns of its own.
+    written: Sequence[tuple[str, Cell]] = ()
+    # The headings over its filled cells that only such a procedure knows, until it is read as one's.
+    unplaced: Sequence[str] = ()
 
     @property
     def action(self) -> Action:
@@ -122,6 +127,14 @@ class Row:
         elif key not in self._faulty:
             self._faulty.add(key)
             self.causes.append(local(Text("{}: {}", "{}：{}")).format(self.label(key), words))
+
+    def put(self, heading: Heading, cell: Cell) -> None:
+        key = heading.column.key
+        if key in self.cells and (self.cells[key], self.units.get(key, "")) != (cell, heading.unit):
+            self.refuse(_TWICE, key)
+        self.cells[key] = cell
+        if heading.unit:
+            self.units[key] = heading.unit
 
     def read(self, key: str, reader: Callable[[Cell], Value]) -> Value | None:
         """None for a blank cell, and for one that is refused."""

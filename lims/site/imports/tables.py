@@ -47,7 +47,6 @@ _TOO_LONG = Text(
     "The row has more cells than there are headings. Put text that holds the separator in quotation marks.",
     "该行的单元格多于表头。含分隔符的文本须加英文双引号。",
 )
-_TWICE = Text("Two columns have this heading, and they differ.", "有两列对应此项，且内容不一致。")
 
 
 @dataclass
@@ -61,6 +60,17 @@ class Table:
     notes: list[str]
 
 
+class _Known:
+    """The usual headings go first, so that no definition changes what an earlier file meant."""
+
+    def __init__(self, columns: Sequence[Column]) -> None:
+        self.usual = Headings([column for column in columns if not column.is_own])
+        self.own = Headings([column for column in columns if column.is_own])
+
+    def find(self, written: str) -> Heading | None:
+        return self.usual.find(written) or self.own.find(written)
+
+
 def check_file(content: bytes) -> None:
     """What can be refused without reading a row."""
     limits.check_size(len(content))
@@ -70,7 +80,7 @@ def check_file(content: bytes) -> None:
         check_workbook(content)
 
 
-def _head(lines: Iterable[Line], headings: Headings) -> tuple[int, int]:
+def _head(lines: Iterable[Line], headings: _Known) -> tuple[int, int]:
     """How many headings the likeliest row has, and its place among the rows."""
     scores = []
     # With the wrong separator, good quotation marks look wrong.
@@ -81,7 +91,7 @@ def _head(lines: Iterable[Line], headings: Headings) -> tuple[int, int]:
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
-def _sheets(content: bytes, headings: Headings) -> Iterator[tuple[list[Line], list[Text]]]:
+def _sheets(content: bytes, headings: _Known) -> Iterator[tuple[list[Line], list[Text]]]:
     if content.startswith(_ZIP):
         book = Workbook(content)
         for name in book.sheets:
@@ -101,7 +111,7 @@ def _sheets(content: bytes, headings: Headings) -> Iterator[tuple[list[Line], li
 def read_table(content: bytes, columns: Sequence[Column]) -> Table:
     """Read the first sheet that has headings. Raises InputError for a file that cannot be read at all."""
     check_file(content)
-    headings, best = Headings(columns), None
+    headings, best = _Known(columns), None
     for lines, notes in _sheets(content, headings):
         score, place = _head(lines, headings)
         if score and (not best or score > 1):
@@ -141,14 +151,14 @@ def _says_something(cell: Cell, heading: Heading | None) -> bool:
     return is_filled(cell)
 
 
-def _under_headings(
-    lines: list[Line], headings: Headings, columns: Sequence[Column], is_ragged: bool
-) -> Table:
+def _under_headings(lines: list[Line], headings: _Known, columns: Sequence[Column], is_ragged: bool) -> Table:
     written = [tidy(shown(cell)) for cell in lines[0][1]]
-    known, by_key = _surest(written, headings), {column.key: column for column in columns}
+    known, by_key = _surest(written, headings.usual), {c.key: c for c in columns if not c.is_own}
+    further = {i: h for i, text in enumerate(written) if i not in known and (h := headings.own.find(text))}
+    recognised, has_own = further | known, any(column.is_own for column in columns)
     as_written = {heading.column.key: written[index] for index, heading in known.items()}
-    counters = {index for index, text in enumerate(written) if bare(text) in _COUNTERS} - known.keys()
-    unread = {index for index, text in enumerate(written) if text and index not in known} - counters
+    counters = {index for index, text in enumerate(written) if bare(text) in _COUNTERS} - recognised.keys()
+    unread = {index for index, text in enumerate(written) if text and index not in recognised} - counters
     # Where other rows end with the headings, even an empty cell too many shows that a row has slipped.
     is_even = any(len(cells) == len(written) for _line, cells in lines[1:])
     rows = []
@@ -156,24 +166,22 @@ def _under_headings(
         filled = {
             index: cell
             for index, cell in enumerate(cells)
-            if index not in counters and _says_something(cell, known.get(index))
+            if index not in counters and _says_something(cell, recognised.get(index))
         }
         # Sheets that were made for printing repeat their headings.
-        if not filled or all(shown(filled.get(index, "")).strip() == written[index] for index in known):
+        if not filled or all(shown(filled.get(index, "")).strip() == written[index] for index in recognised):
             continue
         row = Row(line, by_key, as_written)
         rows.append(row)
         if (len(cells) if is_even else max(filled) + 1) > len(written) and not is_ragged:
             row.refuse(_TOO_LONG)
         for index, cell in filled.items():
-            if not (heading := known.get(index)):
+            if heading := known.get(index):
+                row.put(heading, cell)
+            elif index not in further:
                 unread.add(index)
-                continue
-            key = heading.column.key
-            if key in row.cells and (row.cells[key], row.units.get(key, "")) != (cell, heading.unit):
-                row.refuse(_TWICE, key)
-            row.cells[key] = cell
-            if heading.unit:
-                row.units[key] = heading.unit
+        if has_own:
+            row.written = [(written[index], cell) for index, cell in filled.items() if index in recognised]
+            row.unplaced = [written[index] for index in filled if index in further]
     names = (f"{get_column_letter(i + 1)} {''.join(written[i : i + 1])[:40]}".strip() for i in sorted(unread))
     return Table(rows, [local(_UNREAD.format(names=", ".join(names)))] if unread else [])

@@ -1,7 +1,7 @@
 from lims.core.text import InputError, Text
 
 MAX_ROWS = 50_000
-MAX_COLUMNS = 200
+MAX_COLUMNS = 300
 MAX_BYTES = 30 * 2**20
 MAX_UNPACKED_BYTES = 100 * 2**20
 # The headings are among this many of the first rows that are not empty.

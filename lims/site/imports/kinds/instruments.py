@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
+from calibration.procedures import built_in, procedure_at
+from calibration.procedures.procedure import Procedure
 from lims.accounts.access import INTAKE
 from lims.accounts.models import User
 from lims.core.forms.fields import entry_label
@@ -17,10 +19,11 @@ from lims.instruments.kinds import KINDS
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
 from lims.orders.known_instruments import conflicts, fits
-from lims.site.imports.columns import Column, field_label, merged, of_entry, of_field
+from lims.site.imports.columns import Column, Headings, field_label, merged, of_entry, of_field
 from lims.site.imports.files.cells import Cell, as_words, folded
 from lims.site.imports.kinds import register_rows
 from lims.site.imports.kinds.kind import Counted, Kind, Write
+from lims.site.imports.own_columns import OwnColumns, Worded, told_apart
 from lims.site.imports.rows import REQUIRED, Row, choice_of, listed
 
 _ITEM = "item."
@@ -71,6 +74,7 @@ _ADD_COLUMNS = Text(
 _COLUMN = Text("“{heading}” ({values})", "“{heading}”（{values}）")
 _A_NUMBER = Text("a number", "数值")
 _WORDS = Text("text", "文字")
+_OF_THE_ITEM = Text("Item", "器具参数")
 
 
 def _template(*procedures: str) -> list[Column]:
@@ -78,24 +82,41 @@ def _template(*procedures: str) -> list[Column]:
     fields = [
         of_field(Instrument, name, also, required=name == "serial_number") for name, also in _FIELDS.items()
     ]
-    items = merged(of_entry(entry, _ITEM) for key in procedures for entry in KINDS[key].entries)
+    own = {key: columns for key in procedures if (columns := _own(key))}
+    items = merged(of_entry(e, _ITEM) for key in procedures if key not in own for e in KINDS[key].entries)
     return [
         of_field(Instrument, "customer", register_rows.CUSTOMER_SYNONYMS, required=True),
         replace(procedure, choices=tuple(KINDS[key].title for key in procedures)),
         *fields[:-1],
         *(replace(each, synonyms=each.synonyms + _ITEM_SYNONYMS.get(each.key, ())) for each in items),
+        *(column for each in own.values() for column in each.columns),
         fields[-1],
     ]
+
+
+def _own(key: str) -> OwnColumns | None:
+    return _own_columns(procedure) if (procedure := procedure_at(key)).own_tables else None
+
+
+# Each version of a definition is a procedure of its own, so none is given another's columns.
+@lru_cache(maxsize=256)
+def _own_columns(procedure: Procedure) -> OwnColumns:
+    usual = Headings(_template(*built_in()))
+    worded = [
+        Worded(replace(of_entry(entry, _ITEM), synonyms=(entry.key,)), _OF_THE_ITEM)
+        for entry in procedure.item_entries
+    ]
+    return OwnColumns(told_apart(worded, usual, lambda key: key.startswith(_ITEM)), usual)
 
 
 def _procedure(cell: Cell) -> str:
     return choice_of(as_words(cell), ((key, kind.title) for key, kind in KINDS.items()))
 
 
-def _column_to_add(entry: Entry) -> Text:
+def _column_to_add(entry: Entry, headings: dict[str, str]) -> Text:
     choices = listed(name for _key, name in entry.choices)
     values = choices if entry.choices else _A_NUMBER if entry.kind == "number" else _WORDS
-    return _COLUMN.format(heading=entry_label(entry), values=values)
+    return _COLUMN.format(heading=headings.get(_ITEM + entry.key) or entry_label(entry), values=values)
 
 
 def _advice(rows: Sequence[Row]) -> dict[str, tuple[str, ...]]:
@@ -104,9 +125,13 @@ def _advice(rows: Sequence[Row]) -> dict[str, tuple[str, ...]]:
     A ledger's “100mL” under its model is not taken for the nominal value: every error rests on that.
     """
     filled, advice = {key for row in rows for key in row.cells}, dict[str, tuple[str, ...]]()
+    written = {text for row in rows for text, _cell in row.written}
     for key, kind in KINDS.items():
-        if lacking := [e for e in kind.entries if e.required and _ITEM + e.key not in filled]:
-            columns = listed(map(_column_to_add, lacking))
+        own = _own(key)
+        given = {found.column.key for found in map(own.find, written) if found} if own else filled
+        if lacking := [e for e in kind.entries if e.required and _ITEM + e.key not in given]:
+            headings = {column.key: column.heading for column in own.columns} if own else {}
+            columns = listed(_column_to_add(entry, headings) for entry in lacking)
             advice[key] = (local(_ADD_COLUMNS.format(procedure=kind.title, columns=columns)),)
     if "procedure" not in filled:
         heading, titles = field_label(Instrument, "procedure"), listed(kind.title for kind in KINDS.values())
@@ -173,6 +198,8 @@ def _read(
         row.advice = advice.get("", ())
         return None
     kind = KINDS[procedure]
+    if own := _own(procedure):
+        own.read(row)
     item = row.entries(kind.entries, _ITEM)
     row.refuse_others(kind.entries, _ITEM, kind.title)
     if row.causes:

@@ -9,7 +9,7 @@ from calibration.procedures.procedure import Grid
 from calibration.sheets.layout import FIXED_ROW, Layout
 from lims.core.text import InputError, Text, tidy
 from lims.core.text.entries import Entry
-from lims.site.imports.kinds.sheet_columns import CELL
+from lims.site.imports.kinds.sheet_columns import prefix_of
 from lims.site.imports.kinds.sheet_rows import NOMINAL, Point, Readings, keys_of, marks_of
 from lims.site.imports.rows import DISAGREES, Row
 
@@ -58,13 +58,13 @@ class Placing:
         for point in readings.points:
             if place := self._place_of(point):
                 for cell, value in point.cells.items():
-                    self._put(point.row, CELL + cell, f"{place}.{cell}", value)
+                    self._put(point.row, prefix_of(point.grid) + cell, f"{place}.{cell}", value)
         self.changes = {key: text for key, text in self.entries.items() if text != entries.get(key, "")}
 
     def _put(self, row: Row, column: str, key: str, value: str) -> None:
         old = _clean(self.layout.entry(key), self.entries.get(key, ""))
         first, _column = self.sources.setdefault(key, (row, column))
-        if old == value or (old and column == CELL + NOMINAL):
+        if old == value or (old and key == f"{self.layout.row_of(key)}.{NOMINAL}"):
             return
         if first is not row:
             self.refusals.append((row, DISAGREES.format(line=first.line, other=old, value=value), column))

@@ -10,7 +10,7 @@ from calibration.sheets.layout import Layout, role_key
 from lims.core.text import InputError, Text
 from lims.core.text.language import local
 from lims.site.imports.files.cells import Cell, as_code, as_words
-from lims.site.imports.kinds.sheet_columns import CELL, NAMING, layouts
+from lims.site.imports.kinds.sheet_columns import CELL, NAMING, layouts, own_columns, prefix_of
 from lims.site.imports.rows import DISAGREES, REQUIRED, Row, choice_of
 from lims.standards.models import Standard
 
@@ -113,8 +113,25 @@ def _path_named(cell: Cell, paths: Mapping[Text, str]) -> str:
     return paths[by_name[choice_of(as_words(cell), by_name.items())]]
 
 
+def _by_table(rows: Sequence[Row], layout: Layout, standards: Standards) -> Readings:
+    """Each column is of one table, so a row may hold a point of each."""
+    own = own_columns(layout.procedure)
+    for row in rows:
+        own.read(row)
+    readings = Readings(standards, _read_details(rows, layout, standards))
+    keys = {column.key for column in own.columns}
+    for row in rows:
+        for key in sorted(key for key in row.cells.keys() - keys if key.startswith(CELL) or key == "part"):
+            row.refuse(_NO_PLACE, key)
+        filled = [] if row.causes else [grid for grid in layout.shown if row.under(prefix_of(grid))]
+        readings.points += [_read_point(row, grid, standards) for grid in filled]
+    return readings
+
+
 def read_rows(rows: Sequence[Row], present: Layout, standards: Standards) -> Readings:
     """Options that the file leaves blank follow from its cells: a third fill means three fills."""
+    if present.procedure.own_tables:
+        return _by_table(rows, present, standards)
     readings = Readings(standards, _read_details(rows, present, standards))
     stated = {key: value for key, (_row, value) in readings.details.items() if key in present.options}
     every = layouts(present)
@@ -143,11 +160,12 @@ def marks_of(grid: Grid) -> list[str]:
 
 
 def _read_point(row: Row, grid: Grid, standards: Standards) -> Point:
-    cells = row.entries((entry for entry in grid.entries if entry.key not in grid.picks), CELL)
+    prefix = prefix_of(grid)
+    cells = row.entries((entry for entry in grid.entries if entry.key not in grid.picks), prefix)
     for key, role in grid.picks.items():
-        if pk := row.read(CELL + key, partial(standards.chosen, role)):
+        if pk := row.read(prefix + key, partial(standards.chosen, role)):
             cells[key] = pk
     for key in marks_of(grid):
         if key not in cells:
-            row.refuse(REQUIRED, CELL + key)
+            row.refuse(REQUIRED, prefix + key)
     return Point(row, grid, cells)

@@ -114,7 +114,7 @@ def test_the_marks_that_keep_a_cell_from_excel_are_taken_off(written, meant):
         (b"\xd0\xcf\x11\xe0" + bytes(60), "an old .xls"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
         (b"PK\x03\x04 cut short", "damaged"),
-        (b"name,address\n" + b"a," * 201, "more than 200 columns"),
+        (b"name,address\n" + b"a," * 301, "more than 300 columns"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
