@@ -1,7 +1,7 @@
 """The register as one run sees it: the chosen standards' figures, on the day of calibration."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -13,11 +13,13 @@ from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Role
 from calibration.sheets.fitness import OUT_OF_RANGE, about, beyond_range, falls_short, figures_for, unfit
 from calibration.sheets.layout import Layout
+from calibration.sheets.named_pieces import pieces_key
 from calibration.studies.pools import fallen_sources
 from lims.core.text import InputError, Text
+from lims.core.text.numbers import plain
 from lims.standards import figures
 from lims.standards.models import Standard, StandardCertificate
-from lims.standards.pieces import NoLoad
+from lims.standards.pieces import Load, NoLoad, loads_named
 from lims.standards.serving import Served, Units
 
 _UNKNOWN = Text("Choose one from the list.", "请从列表中选择。")
@@ -39,6 +41,26 @@ _FALLEN = Text(
     "recalled or amended. A manager should pool it again.",
     "{quantity}：{day} 的重复性试验所合并的记录中，有的已撤回、召回或修改，请管理员重新合并。",
 )
+_UNUSED_LOAD = Text(
+    "{pieces} make {value}, and no row uses {role} at that value.",
+    "{pieces} 合计 {value}，但没有哪一行在该值使用{role}。",
+)
+_NOTHING = Served(Units.between("", None), (), ())
+
+
+def _with_named(served: Served, typed: str) -> Served:
+    return (
+        replace(served, named=loads_named(served.pieces, served.units.kept, typed))
+        if served.pieces
+        else served
+    )
+
+
+def _unused(role: Role, load: Load) -> Finding:
+    """A slip in naming pieces must not leave their row to the rule in silence."""
+    value = f"{plain(load.nominal)} {load.unit}".strip()
+    text = _UNUSED_LOAD.format(pieces=load.name, value=value, role=role.label)
+    return Finding("unused_reading", text, pieces_key(role))
 
 
 @dataclass(frozen=True)
@@ -47,14 +69,11 @@ class Chosen:
     role: Role
     standard: Standard
     certificate: StandardCertificate
+    served: Served = _NOTHING
 
     @property
     def ref(self) -> str:
         return f"standard:{self.standard.pk}:{self.certificate.pk}"
-
-    @cached_property
-    def served(self) -> Served:
-        return figures_for(self.certificate, self.role)
 
 
 class RegisterOnDay:
@@ -85,8 +104,6 @@ class RegisterOnDay:
         self.refusals = 0
         # By role, whether or not a standard is chosen for it yet.
         self.used_at: dict[str, list[Decimal]] = {}
-        # By role, the pieces that the technician has named for the row that is being completed.
-        self._named: dict[str, str] = {}
         self.studies_used: dict[int, RepeatabilityStudy] = {}
         roles = {key: role for key, text in entries.items() if text and (role := layout.role_of(key))}
         typed = (entries[key] for key in roles)
@@ -94,24 +111,27 @@ class RegisterOnDay:
         found = {str(s.pk): s for s in Standard.objects.filter(pk__in=ids).prefetch_related("certificates")}
         for key, role in roles.items():
             if day:
-                self._choose(key, role, found.get(entries[key]), day)
+                self._choose(key, role, found.get(entries[key]), day, entries)
 
-    def _choose(self, key: str, role: Role, standard: Standard | None, day: date) -> None:
+    def _choose(
+        self, key: str, role: Role, standard: Standard | None, day: date, entries: Mapping[str, str]
+    ) -> None:
         if not standard or standard.kind != role.kind:
             self.problems[key] = _UNKNOWN
         elif problem := unfit(standard, day, self.served):
             self.problems[key] = problem
         elif certificate := standard.certificate_on(day):
             try:
-                Units.between(standard.unit, role.unit)
+                served = _with_named(figures_for(certificate, role), entries.get(pieces_key(role), ""))
             except InputError as error:
                 self.problems[key] = error.text
-            else:
-                self.chosen[key] = Chosen(key, role, standard, certificate)
+                return
+            self.chosen[key] = Chosen(key, role, standard, certificate, served)
+            self.findings += [_unused(role, load) for load in served.named]
 
     def _refuse(self, chosen: Chosen, text: Text, gap: figures.NotCovered) -> None:
-        text, details = (gap.why, gap.details) if isinstance(gap, NoLoad) else (text, {})
-        self.problems.setdefault(chosen.key, about(text, chosen.standard, gap.value, **details))
+        text = gap.why if isinstance(gap, NoLoad) else text
+        self.problems.setdefault(chosen.key, about(text, chosen.standard, gap.value))
         self.refusals += 1
 
     def _covering(self, role: str, values: Sequence[Decimal]) -> Chosen | None:
@@ -124,21 +144,13 @@ class RegisterOnDay:
             return None
         return chosen
 
-    def pieces(self, role: str, used_at: Sequence[Decimal], named: str = "") -> str | None:
-        """The pieces that make a load, if the standard is a set. Its next terms and correction are theirs."""
-        self._named[role] = named
-        if not (chosen := self.chosen.get(f"standards.{role}")) or not chosen.certificate.pieces:
-            return None
-        try:
-            return chosen.served.load(used_at, named).name
-        except NoLoad:
-            # Asked for its terms, it says why.
-            return None
-
     def terms(self, role: str, used_at: Sequence[Decimal]) -> list[dict[str, str]]:
         if chosen := self._covering(role, used_at):
             try:
-                terms = chosen.served.stated(used_at, self._named.get(role, ""))
+                terms = chosen.served.stated(used_at)
+                if chosen.served.named:
+                    unused = _unused(chosen.role, chosen.served.load(used_at))
+                    self.findings = [each for each in self.findings if each != unused]
                 return [term | {"ref": chosen.ref} for term in terms]
             except figures.NotCovered as gap:
                 self._refuse(chosen, _NO_TERM, gap)
@@ -148,7 +160,7 @@ class RegisterOnDay:
         chosen = self._covering(role, [at])
         if chosen and (required or chosen.certificate.corrections or chosen.certificate.pieces):
             try:
-                return chosen.served.correction(at, self._named.get(role, ""))
+                return chosen.served.correction(at)
             except figures.NotCovered as gap:
                 self._refuse(chosen, _NO_CORRECTION, gap)
         return None

@@ -54,10 +54,10 @@ def unfit(standard: Standard, day: date, served: Container[int] = ()) -> Text | 
     return None
 
 
-def about(text: Text, standard: Standard, value: Decimal, **details: str) -> Text:
+def about(text: Text, standard: Standard, value: Decimal) -> Text:
     """`value` is in the register's unit, like the range beside it."""
     shown = f"{plain(value)} {standard.unit}".strip()
-    return text.format(number=standard.number, value=shown, range=standard.range, **details)
+    return text.format(number=standard.number, value=shown, range=standard.range)
 
 
 def figures_for(certificate: StandardCertificate, role: Role) -> Served:

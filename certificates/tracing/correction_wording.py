@@ -22,6 +22,7 @@ from lims.core.text.language import local
 from lims.core.text.numbers import span as range_of
 from lims.standards.figures import FORMS, in_words
 from lims.standards.models import Standard, StandardCertificate
+from lims.standards.pieces import label_of, piece_in_words
 
 _NONE = "—"
 Difference = tuple[str, str, str]
@@ -89,6 +90,10 @@ def _terms(terms: list[Row], unit: str) -> dict[str, str]:
     return {name: "; ".join(rows) for name, rows in stated.items()}
 
 
+def _pieces(copy: CertificateCopy, unit: str) -> dict[str, str]:
+    return {label_of(piece, unit): piece_in_words(piece, unit) for piece in copy.get("pieces", [])}
+
+
 def _paired(then: dict[Any, str], now: dict[Any, str]) -> Iterator[tuple[Any, str, str]]:
     for key in then | now:
         if then.get(key) != now.get(key):
@@ -100,6 +105,8 @@ def _of_a_certificate(then: CertificateCopy, now: CertificateCopy, unit: str) ->
     for key in (key for key in old if old[key] != new[key]):
         if key == "terms":
             yield from _paired(_terms(then["terms"], unit), _terms(now["terms"], unit))
+        elif key == "pieces":
+            yield from _paired(_pieces(then, unit), _pieces(now, unit))
         elif key == "corrections":
             tables = (
                 {Decimal(r["at"]): f"{r['correction']} {unit}" for r in c["corrections"]} for c in (then, now)

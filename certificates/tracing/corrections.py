@@ -26,6 +26,7 @@ from lims.standards.models import Standard, StandardCertificate
 
 Kind = FrozenFact.Kind
 _DAY = timedelta(1)
+_OF_A_PIECE = ("nominal", "correction", "value", "k")
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ def certificate_gist(copy: CertificateCopy) -> dict[str, Any]:
     for term in copy["terms"]:
         figures = (_figure(term.get(key, "")) for key in ("low", "high", "value", "k", "dof"))
         by_name[term["name"]].append([term["form"], *figures])
-    return {
+    gist: dict[str, Any] = {
         # The laboratory's amendment of its own certificate matters only by its figures.
         "number": re.sub("-R[0-9]+$", "", copy["number"]),
         "issuer": "".join(copy["issuer"].split()),
@@ -105,6 +106,13 @@ def certificate_gist(copy: CertificateCopy) -> dict[str, Any]:
         "terms": sorted(map(sorted, by_name.values())),
         "corrections": [[_figure(row["at"]), _figure(row["correction"])] for row in copy["corrections"]],
     }
+    # Only for a set: decisions are stored under the hash of this.
+    if "pieces" in copy:
+        gist["pieces"] = [
+            [row.get("mark", ""), row["form"], *(_figure(row.get(key, "")) for key in _OF_A_PIECE)]
+            for row in copy["pieces"]
+        ]
+    return gist
 
 
 def _study_gist(now: StudyCopy, then: StudyCopy) -> dict[str, Any]:

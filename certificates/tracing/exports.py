@@ -9,6 +9,7 @@ from calibration.procedures.shifts import Shift
 from certificates.models import RecallDecision
 from certificates.tracing.impact import Affected
 from lims.core.spreadsheets.tables import Cell, Table, figure
+from lims.core.text.language import local
 
 
 def _told(decision: RecallDecision | None) -> list[Cell]:
@@ -20,10 +21,11 @@ def _told(decision: RecallDecision | None) -> list[Cell]:
 def _figures(shift: Shift) -> list[Cell]:
     result, flags = shift.result, (shift.crosses_tolerance, shift.changes_verdict)
     return [
-        *(figure(result["nominal"]), result["unit"], figure(result["reported"]["U"])),
+        *(figure(result["nominal"]), result["unit"], figure(shift.u)),
         *(shift.printed, shift.over_u, shift.over_tolerance),
         *(None if shift.by is None else bool(flag) for flag in flags),
-        figure(shift.again["U"]) if shift.again else None,
+        figure(shift.again.get("U")) if shift.again else None,
+        *((local(shift.title), result.get("nominal_unit", "")) if shift.title else ()),
     ]
 
 
@@ -47,5 +49,7 @@ def impact_table(affected: list[Affected]) -> Table:
         *(_("Move / U"), _("Move / tolerance"), _("Crosses the tolerance"), _("The verdict changes")),
         _("U would be"),
     ]
+    if any(shift.title for each in affected for shift in each.shifts):
+        heads += [_("Quantity"), _("Unit of the point")]
     rows = (line for each in affected for line in _lines(each))
     return Table(_("Runs"), [capfirst(head) for head in heads], rows)

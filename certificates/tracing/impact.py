@@ -14,6 +14,7 @@ from calibration.frozen.content import Addressed, InstrumentCopy
 from calibration.models import ENDED, Run, StandardUse
 from calibration.procedures.shifts import Shift, shifts
 from certificates.models import Certificate, InHouseSource, RecallDecision, standing
+from certificates.tracing.recalculating import ref_of
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
@@ -62,7 +63,8 @@ class Affected:
     @property
     def over_u(self) -> Decimal:
         """The largest move against U. What cannot be worked out counts as the largest."""
-        return max((_UNKNOWN if s.over_u is None else s.over_u for s in self.shifts), default=_UNKNOWN)
+        moves = (_UNKNOWN if s.by is None else s.over_u or Decimal(0) for s in self.shifts if s.u)
+        return max(moves, default=_UNKNOWN)
 
     @property
     def u_growth(self) -> Decimal:
@@ -157,7 +159,8 @@ def _note(
         affected.through = list(dict.fromkeys([*affected.through, *through]))
         affected.errors[use.ref] = error
         version = content["procedure"]["version"]
-        affected.shifts = shifts(content["document"], content["results"], affected.errors, version)
+        units = {ref_of(used["id"], used["certificate"]["id"]): used["unit"] for used in content["standards"]}
+        affected.shifts = shifts(content["document"], content["results"], affected.errors, version, units)
         noted.append(affected)
     return noted
 

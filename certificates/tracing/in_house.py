@@ -13,6 +13,7 @@ from django.utils.translation import pgettext
 
 from calibration.frozen.content import CertificateCopy, Result
 from calibration.frozen.freezing import certificate_copy
+from calibration.procedures import frozen_procedure
 from certificates.models import Certificate, InHouseSource
 from certificates.tracing.own_numbers import borne, names_us, namesake, namesakes, stands_for
 from lims.core.forms.rows import Row
@@ -44,7 +45,7 @@ def certified_points(results: Iterable[Result], standard: Standard) -> list[Cert
         if (
             result["unit"] == standard.unit
             and result.get("measurand") == "error"
-            and not standard.is_material
+            and not (standard.is_material or standard.is_set)
         ):
             reported = result["reported"]
             term = {"name": TERM, "form": "expanded", "value": reported["U"], "k": reported["k"]}
@@ -133,7 +134,8 @@ def with_figures(typed: CertificateCopy, points: Sequence[Certified], unit: str)
 
 def as_certified(typed: CertificateCopy, points: Sequence[Certified], unit: str) -> CertificateCopy:
     """What runs should have been given: the copy itself, unless its figures differ."""
-    return with_figures(typed, points, unit) if not typed["terms"] or figures_differ(typed, points) else typed
+    is_wrong = points and (not typed["terms"] or figures_differ(typed, points))
+    return with_figures(typed, points, unit) if is_wrong else typed
 
 
 def last_edition(source: Certificate) -> Certificate:
@@ -227,9 +229,18 @@ def is_recalled(source: Certificate) -> str:
     return _("Certificate %(number)s is to be amended or recalled.") % {"number": source.number}
 
 
-def _warnings(used_as: StandardCertificate, source: Certificate) -> list[str]:
+def _names_no_error(source: Certificate) -> bool:
+    """A definition reports figures under its own names, and any of them might be the error."""
+    return frozen_procedure(source.content).has_own_rules
+
+
+def _warnings(used_as: StandardCertificate, source: Certificate, *, to_act_on: bool = False) -> list[str]:
+    """`to_act_on` leaves out what no manager could put right."""
     found = [*filter(None, [ending_of(source)]), *differences_from(used_as, source)]
-    if not certified_points(source.content["results"], used_as.standard):
+    if not (
+        certified_points(source.content["results"], used_as.standard)
+        or (to_act_on and _names_no_error(source))
+    ):
         found.append(nothing_certified(source))
     return found
 
@@ -274,9 +285,19 @@ def unsound_links() -> list[tuple[StandardCertificate, list[str]]]:
         used_as__standard__in_service=True,
     )
     joined = links.select_related("used_as__standard", "certificate__submission").order_by("pk")
-    return [(link.used_as, found) for link in joined if (found := _warnings(link.used_as, link.certificate))]
+    return [
+        (link.used_as, found)
+        for link in joined
+        if (found := _warnings(link.used_as, link.certificate, to_act_on=True))
+    ]
 
 
 def nothing_certified(source: Certificate) -> str:
+    if _names_no_error(source):
+        defined = _(
+            "Certificate %(number)s comes from a definition, which does not say which figure is the error. "
+            "Its figures cannot be taken over or compared: type them in, and check them yourself."
+        )
+        return defined % {"number": source.number}
     message = _("Certificate %(number)s gives no correction for this kind of standard. Check its number.")
     return message % {"number": source.number}

@@ -3,20 +3,33 @@
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any, cast
 
-from calibration.frozen.content import CertificateCopy, Content, StandardCopy, StudyCopy
+from calibration.frozen.content import (
+    CertificateCopy,
+    Content,
+    MeasurementDocument,
+    StandardCopy,
+    StudyCopy,
+    points_read,
+)
 from calibration.models import ProcedureSettings
 from calibration.procedures import frozen_procedure
-from calibration.procedures.procedure import Grid, Register
-from calibration.procedures.shifts import Shift, points_in, shifts_to
+from calibration.procedures.document import DocumentError, validate
+from calibration.procedures.procedure import Grid, Register, Role
+from calibration.procedures.shifts import Shift, points_in, refs_of, resting_on, shifts_to
 from calibration.sheets.layout import Layout
 from lims.core.models import limit
-from lims.core.text.numbers import plain, within
+from lims.core.text import InputError
+from lims.core.text.numbers import within
 from lims.standards import figures
+from lims.standards.pieces import load_named
+from lims.standards.serving import Served, Units
 
 # By the `ref` of its terms: what now stands in the place of a certificate or a study. None if nothing does.
 Corrected = Mapping[str, Any]
+_FROM_THE_REGISTER = ("corrections", "uncertainties", "used_at")
 
 
 def ref_of(standard: int, certificate: int) -> str:
@@ -27,13 +40,20 @@ def _ref(used: StandardCopy) -> str:
     return ref_of(used["id"], used["certificate"]["id"])
 
 
+def _refs(point: dict[str, Any]) -> set[str]:
+    return {ref for source in point.get("uncertainties", {}) for ref in refs_of(point, source)}
+
+
 class _Corrected:
     """The register as a procedure asks it for one point: the frozen copies, but for the corrected ones."""
 
-    def __init__(self, content: Content, corrected: Corrected, refs: set[str]) -> None:
-        self.content, self.corrected = content, corrected
+    def __init__(
+        self, content: Content, corrected: Corrected, point: dict[str, Any], roles: Sequence[Role]
+    ) -> None:
+        self.content, self.corrected, self.point = content, corrected, point
+        self.units = {role.key: role.unit for role in roles}
         # Where a standard is picked row by row, several share a role, and the point's terms tell which.
-        in_order = sorted(content["standards"], key=lambda used: _ref(used) in refs)
+        in_order = sorted(content["standards"], key=lambda used: _ref(used) in _refs(point))
         self.used = {used["role"]: used for used in in_order}
 
     def _certificate(self, role: str) -> CertificateCopy:
@@ -41,13 +61,21 @@ class _Corrected:
             CertificateCopy, self.corrected.get(_ref(self.used[role])) or self.used[role]["certificate"]
         )
 
+    def _served(self, role: str) -> Served:
+        """A load is of the pieces that its term names, whichever the rule would choose today."""
+        now, unit = self._certificate(role), self.used[role]["unit"]
+        pieces = now.get("pieces", [])
+        named = [load_named(pieces, unit, self.point["uncertainties"][role][0]["name"])] if pieces else []
+        return Served(
+            Units.between(unit, self.units.get(role)), now["terms"], now["corrections"], pieces, named
+        )
+
     def terms(self, role: str, used_at: Sequence[Decimal]) -> list[dict[str, str]]:
-        terms = figures.terms_for(self._certificate(role)["terms"], used_at)
-        return [figures.as_stated(term) | {"ref": _ref(self.used[role])} for term in terms]
+        return [term | {"ref": _ref(self.used[role])} for term in self._served(role).stated(used_at)]
 
     def correction(self, role: str, at: Decimal, *, required: bool = False) -> str | None:
-        if (listed := self._certificate(role)["corrections"]) or required:
-            return plain(figures.correction_at(listed, at))
+        if (served := self._served(role)).corrections or served.pieces or required:
+            return served.correction(at)
         # The frozen point still has the correction that it was given.
         return "0" if self.used[role]["certificate"]["corrections"] else None
 
@@ -89,16 +117,50 @@ def _with_study(point: dict[str, Any], ref: str, study: StudyCopy | None, at: De
                 del stated[source]
 
 
+def _complete_again(content: Content, corrected: Corrected, moved: MeasurementDocument) -> set[int]:
+    """Fill in every row of a procedure's own tables as the sheet did. It gives the ids of those that fail.
+
+    Where one standard is used may depend on another's correction, in an earlier table too.
+    """
+    procedure, failed = frozen_procedure(content), set()
+    for grid in procedure.grids(moved["item"], {}):
+        so_far = cache(partial(validate, procedure.document, moved, draft=True))
+        for point in points_read(moved, grid.quantity.key):
+            again = {key: part for key, part in point.items() if key not in _FROM_THE_REGISTER}
+            register = cast(Register, _Corrected(content, corrected, point, grid.roles))
+            try:
+                grid.complete_row(again, moved["item"], register, so_far)
+            except (figures.NotCovered, InputError, DocumentError):
+                failed.add(id(point))
+            else:
+                point |= again
+    return failed
+
+
+def _of_own_tables(content: Content, corrected: Corrected) -> list[Shift]:
+    moved, version = deepcopy(content["document"]), content["procedure"]["version"]
+    failed, touched, unknown = _complete_again(content, corrected, moved), [], set()
+    for index, (quantity, point) in enumerate(points_in(moved, version)):
+        for used, role, _is_corrected in resting_on(moved, quantity, point):
+            met = refs_of(used, role) & corrected.keys()
+            if met or id(used) in failed:
+                touched.append(index)
+            if id(used) in failed or any(corrected[ref] is None for ref in met):
+                unknown.add(index)
+    return shifts_to(moved, content["results"], touched, unknown, version)
+
+
 def recalculated(content: Content, corrected: Corrected) -> list[Shift]:
     """A shift for each result that one of the corrected things entered."""
-    procedure, moved = frozen_procedure(content), deepcopy(content["document"])
+    if (procedure := frozen_procedure(content)).own_tables:
+        return _of_own_tables(content, corrected)
+    moved = deepcopy(content["document"])
     options = cast(Mapping[str, str], content["details"])
     grids = {grid.quantity.key: grid for grid in Layout(procedure, moved["item"], options).shown}
     studies = {study["stated"]["ref"] for study in content["studies"]}
     touched, unknown = [], set()
     for index, (quantity, point) in enumerate(points_in(moved, procedure.version)):
-        refs = {term.get("ref") for terms in point.get("uncertainties", {}).values() for term in terms}
-        if not (met := refs & corrected.keys()):
+        if not (met := _refs(point) & corrected.keys()):
             continue
         touched.append(index)
         grid = grids[quantity.key]
@@ -108,7 +170,7 @@ def recalculated(content: Content, corrected: Corrected) -> list[Shift]:
             unknown.add(index)
         elif met - studies:
             try:
-                point |= _with_certificates(point, grid, _Corrected(content, corrected, refs))
+                point |= _with_certificates(point, grid, _Corrected(content, corrected, point, grid.roles))
             except figures.NotCovered:
                 unknown.add(index)
     return shifts_to(moved, content["results"], touched, unknown, procedure.version)

@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import ROUND_UP, Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, groupby
 from math import gcd, lcm
 
 from django.utils.translation import gettext as _
 
 from lims.core.forms.rows import Row, read_rows
-from lims.core.text import InputError, Text, narrow
+from lims.core.text import InputError, Text, narrow, tidy
 from lims.core.text.entries import Entry
+from lims.core.text.language import local
 from lims.core.text.numbers import MAX_DIGITS, Measure, plain, read_number
 from lims.standards.figures import FORMS, NotCovered, check_term, in_words, standard_uncertainty
 
@@ -30,21 +32,19 @@ _TOO_MANY_WAYS = Text(
     "未能从 {number} 中找出组成 {value} 的各件，请填写实际所用的各件。",
 )
 _NO_SUCH_PIECE = Text(
-    "{number} has no piece “{piece}”, or it is named twice. Write them as in 100 + 20 + 20(*).",
-    "{number} 中没有“{piece}”这一件，或重复填写。写法示例：100 + 20 + 20(*)。",
+    "The set has no piece “{piece}”, or it is named twice. Write a load as in 100 + 20 + 20(*).",
+    "该套标准器中没有“{piece}”这一件，或重复填写。写法示例：100 + 20 + 20(*)。",
 )
-_OTHER_SUM = Text(
-    "The pieces named for {value} add up to {total}.", "为 {value} 填写的各件，标称值之和为 {total}。"
-)
-_NAMED = re.compile(r"(?P<nominal>.*?)\s*(?:\((?P<mark>[^()]*)\)|(?P<stars>\*+))?")
+_TWICE = Text("Two of the named loads are {value}.", "填写了两组标称值之和为 {value} 的组合。")
+_NAMED = re.compile(r"(?P<nominal>.*?)\s*(?:\((?P<marks>[^()]*)\)|(?P<stars>\*+))?")
 
 
 class NoLoad(NotCovered):
     """`why` lacks the set's `number`, and the `value` with its unit."""
 
-    def __init__(self, value: Decimal, why: Text, **details: str) -> None:
+    def __init__(self, value: Decimal, why: Text) -> None:
         super().__init__(value)
-        self.why, self.details = why, details
+        self.why = why
 
 
 def piece_columns(unit: str) -> tuple[Entry, ...]:
@@ -65,8 +65,10 @@ def identity(piece: Row) -> tuple[Decimal, str]:
 def check_piece(piece: Row, earlier: list[Row]) -> dict[str, str]:
     """A row's errors, by column. A good row joins the earlier ones."""
     mark = identity(piece)[1]
-    if len(mark) > MAX_MARK or set(mark) & set("+()"):
-        return {"mark": _("Use at most %(limit)d characters, without + or brackets.") % {"limit": MAX_MARK}}
+    if len(mark) > MAX_MARK or set(mark) & set("+(),;、"):
+        return {
+            "mark": _("Use at most %(limit)d characters, without + , ; or brackets.") % {"limit": MAX_MARK}
+        }
     if identity(piece) in map(identity, earlier):
         return {"mark": _("An earlier piece has this nominal value. Tell them apart by a mark, such as *.")}
     if not (errors := check_term(piece, [])):
@@ -87,7 +89,8 @@ def label_of(piece: Row, unit: str) -> str:
 def piece_in_words(piece: Row, unit: str) -> str:
     """Its correction and its uncertainty: "+0.00002 g, U = 0.00003 g (k = 2)"."""
     correction = f"{Decimal(piece['correction']):+f} {unit}".strip()
-    return f"{correction}, {in_words([piece], unit)}"
+    shape = f", {local(dict(FORMS)[piece['form']])}" if piece["form"] in {"triangular", "arcsine"} else ""
+    return f"{correction}, {in_words([piece], unit)}{shape}"
 
 
 def _total(figures: Sequence[Decimal]) -> Decimal:
@@ -103,8 +106,20 @@ class Load:
     unit: str
 
     @property
+    def nominal(self) -> Decimal:
+        return _total([Decimal(piece["nominal"]) for piece in self.pieces])
+
+    @property
     def name(self) -> str:
-        return " + ".join(label_of(piece, self.unit) for piece in self.pieces)
+        """As `load_named` reads it. Very many pieces share their nominal values: "20 kg (1,2,3)"."""
+        name = " + ".join(label_of(piece, self.unit) for piece in self.pieces)
+        if len(name) <= _MAX_NAME:
+            return name or NO_LOAD
+        alike = (list(same) for _key, same in groupby(self.pieces, lambda p: (p["nominal"], "mark" in p)))
+        shared = (
+            same[0] | ({"mark": ",".join(p["mark"] for p in same)} if len(same) > 1 else {}) for same in alike
+        )
+        return "+".join(label_of(piece, self.unit) for piece in shared)
 
     @property
     def correction(self) -> Decimal:
@@ -120,7 +135,7 @@ class Load:
         else:
             total = _total([standard_uncertainty(piece) for piece in self.pieces])
             stated, value = {"form": "standard"}, Context(prec=6, rounding=ROUND_UP).plus(total)
-        return {"name": name or NO_LOAD, "value": plain(value), **stated}
+        return {"name": name, "value": plain(value), **stated}
 
 
 class _GivenUp(Exception):
@@ -183,22 +198,32 @@ def load_for(pieces: Sequence[Row], unit: str, value: Decimal) -> Load:
     return Load([ordered[at] for at in found], unit)
 
 
-def load_named(pieces: Sequence[Row], unit: str, value: Decimal, named: str) -> Load:
-    """The pieces that someone has named, as in "100 + 20 g + 20(*)". They must add up to the value."""
+def _nominal(typed: str, unit: str) -> Decimal | None:
+    for text in (typed, typed.removesuffix(narrow(unit))):
+        with suppress(InputError):
+            return read_number(text, unit)
+    return None
+
+
+def load_named(pieces: Sequence[Row], unit: str, named: str) -> Load:
+    """The pieces that are named, as in "100 + 20 g + 20(*)". Raises InputError."""
     left, taken = {identity(piece): piece for piece in pieces}, []
-    for part in narrow(named).split("+"):
+    for part in () if named == NO_LOAD else narrow(tidy(named)).split("+"):
         match = _NAMED.fullmatch(part.strip())
         assert match
-        try:
-            nominal = read_number(match["nominal"].removesuffix(narrow(unit)), "")
-        except InputError:
-            try:
-                nominal = read_number(match["nominal"], unit)
-            except InputError:
-                nominal = Decimal(0)
-        if not (piece := left.pop((nominal, (match["mark"] or match["stars"] or "").strip()), None)):
-            raise NoLoad(value, _NO_SUCH_PIECE, piece=part.strip()[:40])
-        taken.append(piece)
-    if (total := _total([Decimal(piece["nominal"]) for piece in taken])) != value:
-        raise NoLoad(value, _OTHER_SUM, total=f"{plain(total)} {unit}".strip())
+        nominal = _nominal(match["nominal"], unit) or Decimal(0)
+        for mark in (match["marks"] or match["stars"] or "").split(","):
+            if not (piece := left.pop((nominal, mark.strip()), None)):
+                raise InputError(_NO_SUCH_PIECE.format(piece=part.strip()[:40]))
+            taken.append(piece)
     return Load(_largest_first(taken), unit)
+
+
+def loads_named(pieces: Sequence[Row], unit: str, typed: str) -> list[Load]:
+    """Several, parted by semicolons. Each holds wherever the set is used at its sum. Raises InputError."""
+    loads: dict[Decimal, Load] = {}
+    for named in filter(str.strip, re.split("[;；、]", tidy(typed))):
+        load = load_named(pieces, unit, named)
+        if loads.setdefault(load.nominal, load) is not load:
+            raise InputError(_TWICE.format(value=f"{plain(load.nominal)} {unit}".strip()))
+    return list(loads.values())

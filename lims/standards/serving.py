@@ -10,7 +10,7 @@ from lims.core.text.numbers import plain
 from lims.core.text.units import Conversion, conversion
 from lims.standards import figures
 from lims.standards.kinds import KINDS
-from lims.standards.pieces import Load, NoLoad, load_for, load_named
+from lims.standards.pieces import Load, NoLoad, load_for
 
 _NO_KIND = Text(
     "The register has no kind of standard with the key “{kind}”. A manager adds it.",
@@ -58,25 +58,25 @@ def unsuited(kind: str, unit: str | None) -> Text | None:
 class Served:
     """It takes and gives figures in the role's unit. `NotCovered` has its value in the register's.
 
-    `named` are the pieces that made a load, where they are not left to the rule.
+    `named` are the loads whose pieces are not left to the rule.
     """
 
     units: Units
     terms: Sequence[Row]
     corrections: Sequence[Row]
     pieces: Sequence[Row] = ()
+    named: Sequence[Load] = ()
 
-    def load(self, used_at: Sequence[Decimal], named: str = "") -> Load:
+    def load(self, used_at: Sequence[Decimal]) -> Load:
         value, *others = sorted({self.units.to_register.value(each) for each in used_at} or {Decimal(0)})
         if others:
             raise NoLoad(value, _ONE_LOAD)
-        if named:
-            return load_named(self.pieces, self.units.kept, value, named)
-        return load_for(self.pieces, self.units.kept, value)
+        named = next((load for load in self.named if load.nominal == value), None)
+        return named or load_for(self.pieces, self.units.kept, value)
 
-    def stated(self, used_at: Sequence[Decimal], named: str = "") -> list[dict[str, str]]:
+    def stated(self, used_at: Sequence[Decimal]) -> list[dict[str, str]]:
         """Its terms, as a measurement document states them."""
-        load = self.load(used_at, named) if self.pieces else None
+        load = self.load(used_at) if self.pieces else None
         terms = [load.term] if load else []
         if not load or load.pieces:
             terms += figures.terms_for(self.terms, [self.units.to_register.value(each) for each in used_at])
@@ -85,9 +85,9 @@ class Served:
             figures.as_stated(term | {"value": plain(converted(Decimal(term["value"])))}) for term in terms
         ]
 
-    def correction(self, at: Decimal, named: str = "") -> str:
+    def correction(self, at: Decimal) -> str:
         if self.pieces:
-            found = self.load([at], named).correction
+            found = self.load([at]).correction
         else:
             found = figures.correction_at(self.corrections, self.units.to_register.value(at))
         return plain(self.units.to_role.difference(found))

@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from django.core.exceptions import ValidationError
 from drf_spectacular.utils import OpenApiParameter
@@ -51,6 +51,7 @@ class ShiftedResult(Point):
     changes_verdict: bool
     crosses_tolerance: bool
     recalculated: dict[str, str] | None
+    nominal_unit: NotRequired[str]
 
 
 class Decided(TypedDict):
@@ -107,7 +108,7 @@ def _figure(value: Decimal | None) -> str | None:
 
 def _shift(shift: Shift) -> ShiftedResult:
     point: Point = picked(shift.result, Point)
-    return {
+    shifted: ShiftedResult = {
         **point,
         "shift": _figure(shift.printed),
         "shift_over_U": _figure(shift.over_u),
@@ -116,6 +117,9 @@ def _shift(shift: Shift) -> ShiftedResult:
         "crosses_tolerance": shift.crosses_tolerance,
         "recalculated": shift.again,
     }
+    if "nominal_unit" in shift.result:
+        shifted["nominal_unit"] = shift.result["nominal_unit"]
+    return shifted
 
 
 def _affected(each: Affected) -> AffectedRun:

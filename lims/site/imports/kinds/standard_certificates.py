@@ -19,10 +19,11 @@ from lims.site.imports.rows import DISAGREES, REQUIRED, Row
 from lims.standards.figures import check_term, correction_columns, term_columns
 from lims.standards.kinds import KINDS, StandardKind
 from lims.standards.models import Standard, StandardCertificate
+from lims.standards.pieces import check_piece, piece_columns
 from lims.standards.plausibility import warnings_on
 from lims.standards.services import save_standard_certificate
 
-_CERTIFICATE, _TERM, _CORRECTION = "certificate.", "term.", "correction."
+_CERTIFICATE, _TERM, _CORRECTION, _PIECE = "certificate.", "term.", "correction.", "piece."
 _OF_A_CERTIFICATE = {
     "number": "证书编号|证书号|certificate no|certificate",
     "issuer": "溯源机构|溯源单位|发证机构|校准机构|检定机构|traced to",
@@ -34,6 +35,10 @@ _OF_A_CERTIFICATE = {
 _OF_A_MATERIAL = ("certified_value", "temperature_coefficient")
 # On their own, a table's headings such as “From” would be unclear among the others.
 _TERM_LABELS = {"low": Text("Term from", "分量范围下限"), "high": Text("Term to", "分量范围上限")}
+_PIECE_LABEL = Text("Piece: {label}", "单件{label}")
+_ONLY_SETS = Text("Only a set has pieces.", "仅成套标准器有单件数据。")
+_NOT_SETS = Text("A set has its corrections piece by piece.", "成套标准器的修正值应逐件填写。")
+_NEEDS_A_PIECE = Text("A set's certificate needs at least one piece.", "成套标准器的证书至少须有一件。")
 _ONLY_MATERIALS = Text("Only a reference material has this.", "仅标准物质有此项。")
 _NOT_MATERIALS = Text("A reference material has no corrections.", "标准物质没有修正值。")
 _NEEDS_A_TERM = Text(
@@ -62,6 +67,11 @@ def certificate_columns() -> list[Column]:
         *(of_entry(entry, _TERM) for entry in terms),
         *(of_entry(replace(entry, required=False), _CORRECTION) for entry in correction_columns("")),
     ]
+    if any(kind.is_set for kind in KINDS.values()):
+        pieces = (
+            replace(e, label=_PIECE_LABEL.format(label=e.label), required=False) for e in piece_columns("")
+        )
+        columns += [of_entry(entry, _PIECE) for entry in pieces]
     return [replace(column, hint=_HINTS.get(column.key, column.hint)) for column in columns]
 
 
@@ -84,10 +94,13 @@ def _table(
     """The stored lines, with the file's added to them, or in place of those that have the same `keys`."""
 
     def identity(line: dict[str, str]) -> tuple[object, ...]:
-        return tuple(Decimal(line[key]) if key in line and key != "name" else line.get(key) for key in keys)
+        return tuple(
+            Decimal(line[key]) if key in line and key not in {"name", "mark"} else line.get(key)
+            for key in keys
+        )
 
     lines: dict[object, tuple[Row | None, dict[str, str]]] = {identity(line): (None, line) for line in stored}
-    label = "term.name" if prefix == _TERM else "correction.correction"
+    label = {_TERM: "term.name", _CORRECTION: "correction.correction", _PIECE: "piece.nominal"}[prefix]
     for row in rows:
         if not (given := row.under(prefix)):
             continue
@@ -120,11 +133,19 @@ def _fill_tables(rows: list[Row], certificate: StandardCertificate, kind: Standa
         for key, cause in check_term(term, earlier).items():
             (row or rows[0]).refuse(cause, _TERM + key)
     corrections = _table(rows, _CORRECTION, correction_columns(unit), certificate.corrections, ("at",))
+    pieces = _table(rows, _PIECE, piece_columns(unit), certificate.pieces, ("nominal", "mark"))
+    listed: list[dict[str, str]] = []
+    for row, piece in pieces:
+        for key, cause in check_piece(piece, listed).items():
+            (row or rows[0]).refuse(cause, _PIECE + key)
+    certificate.pieces = [line for _row, line in pieces]
     certificate.terms = [line for _row, line in terms]
     certificate.corrections = [line for _row, line in corrections]
     for row in rows:
         if kind.is_material and row.under(_CORRECTION):
             row.refuse(_NOT_MATERIALS)
+        if row.under(_CORRECTION if kind.is_set else _PIECE):
+            row.refuse(_NOT_SETS if kind.is_set else _ONLY_SETS)
         for name in () if kind.is_material else _OF_A_MATERIAL:
             if _CERTIFICATE + name in row.cells:
                 row.refuse(_ONLY_MATERIALS, _CERTIFICATE + name)
@@ -137,7 +158,7 @@ def _certificates(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
     for row in rows:
         given = row.read(f"{_CERTIFICATE}number", as_code) or number
         number, lot = given, row.read(f"{_CERTIFICATE}lot", as_code) or (lot if given == number else "")
-        if not any(map(row.under, (_CERTIFICATE, _TERM, _CORRECTION))):
+        if not any(map(row.under, (_CERTIFICATE, _TERM, _CORRECTION, _PIECE))):
             continue
         if number:
             groups.setdefault((number, lot), []).append(row)
@@ -163,11 +184,11 @@ def _certificate(
     register_rows.assign(certificate, register_rows.agreed(rows, read, _CERTIFICATE))
     _fill_tables(rows, certificate, kind)
     if not any(row.causes for row in rows):
-        if certificate.terms:
+        if certificate.pieces if kind.is_set else certificate.terms:
             register_rows.check(first, certificate, "standard", prefix=_CERTIFICATE)
         else:
             # The model's own message names no column, and would be read as being about “accuracy”.
-            first.refuse(_NEEDS_A_TERM)
+            first.refuse(_NEEDS_A_PIECE if kind.is_set else _NEEDS_A_TERM)
     before = register_rows.described(stored, names, _CERTIFICATE) if stored else {}
     is_changed = register_rows.note_changes(
         first, before, register_rows.described(certificate, names, _CERTIFICATE)
@@ -175,7 +196,10 @@ def _certificate(
     if (
         stored
         and not is_changed
-        and (stored.terms, stored.corrections) == (certificate.terms, certificate.corrections)
+        and all(
+            getattr(stored, table) == getattr(certificate, table)
+            for table in ("terms", "corrections", "pieces")
+        )
     ):
         return None
     return certificate
