@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from calibration.metrology.decision import RULES
 from calibration.procedures import document
 from calibration.procedures.procedure import Grid, Procedure, Role
+from calibration.sheets.named_pieces import piece_entries
 from lims.core.text import Text, tidy
 from lims.core.text.entries import Entry
 
@@ -189,6 +190,7 @@ class Layout:
     def details(self) -> dict[str, Entry]:
         """The fields outside the grids, the choice of standards aside."""
         own = (*self.procedure.options, *self.procedure.entries, *(OF_AN_AMENDMENT if self.amends else ()))
+        own += tuple(piece_entries(self.roles.values()))
         return {entry.key: entry for entry in (*BEFORE_READINGS, *own, *AFTER_READINGS)}
 
     @property
