@@ -106,6 +106,8 @@ class SettingsForm(forms.Form):
         initial = {name: getattr(present, name) for name in ("coverage", "digits", "rounding")}
         super().__init__(initial=initial | {"seen_version": present.version}, **options)
         self.procedure = present.method
+        if self.procedure.has_own_rules:
+            self.fields = {"seen_version": self.fields["seen_version"]}
         for entry, _default in self.procedure.constants:
             self._add(f"constants.{entry.key}", entry_field(entry), present.constant(entry.key))
         for quantity in self.procedure.budgeted:
@@ -121,9 +123,15 @@ class SettingsForm(forms.Form):
             scope = RowsField(
                 settings_rows.scope_columns(quantity),
                 label=_("%(quantity)s: accredited scope") % name,
-                help_text=_("CMC = constant part + relative part × the point. No reported U is below it."),
+                help_text=_(
+                    "The range is that in which its first standard is used; with none, give 0 to 0. "
+                    "CMC = constant part + relative part × the result."
+                )
+                if quantity.table and quantity.is_single
+                else _("CMC = constant part + relative part × the point. No reported U is below it."),
             )
-            self._add(f"terms.{quantity.key}", terms, present.terms.get(quantity.key))
+            if not self.procedure.has_own_rules:
+                self._add(f"terms.{quantity.key}", terms, present.terms.get(quantity.key))
             self._add(f"scope.{quantity.key}", scope, present.scope.get(quantity.key))
         covers_site = forms.BooleanField(
             label=_("The scope covers work at the customer's site"),

@@ -53,11 +53,20 @@ def terms_at(rows: Sequence[Row], point: Decimal) -> Iterator[tuple[str, dict[st
             yield source, figures.as_stated(term)
 
 
+def scope_unit(quantity: Quantity) -> str:
+    """That of its points. A table of one row has none, and lies where its first standard is used."""
+    if quantity.point_unit is None:
+        return quantity.unit
+    if quantity.is_single:
+        return next((source.unit for source in quantity.sources if not source.acts_on), "")
+    return quantity.point_unit
+
+
 def scope_columns(quantity: Quantity) -> tuple[Entry, ...]:
-    unit = quantity.unit
+    unit, of_points = quantity.unit, Measure(scope_unit(quantity))
     return (
-        Entry("low", Text("From", "范围下限"), measure=Measure(unit)),
-        Entry("high", Text("To", "范围上限"), measure=Measure(unit)),
+        Entry("low", Text("From", "范围下限"), measure=of_points),
+        Entry("high", Text("To", "范围上限"), measure=of_points),
         Entry(
             "constant", Text("CMC, constant part", "CMC 常数项"), measure=Measure(unit, "0"), required=False
         ),
@@ -74,6 +83,16 @@ def read_scope(quantity: Quantity, rows: Sequence[Row]) -> list[Row]:
     def check(row: Row) -> dict[str, str]:
         if is_reversed(row["low"], row["high"]):
             return {"high": _("The upper end is below the lower end.")}
+        if (
+            Decimal(row.get("relative", 0))
+            and not quantity.is_single
+            and scope_unit(quantity) != quantity.unit
+        ):
+            return {
+                "relative": _(
+                    "The points are in another unit than the result. Give a constant for each range."
+                )
+            }
         if not any(Decimal(row.get(part, 0)) for part in ("constant", "relative")):
             return {"constant": _("Give a constant part, a relative part, or both.")}
         return {}

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from calibration.api.procedures import document_schema
 from calibration.api.results import Evaluated
-from calibration.procedures import procedures
+from calibration.procedures import built_in
 from calibration.procedures.document import DocumentError
 from calibration.procedures.evaluation import evaluate
 from lims.api.fields import Typed
@@ -31,11 +31,35 @@ _EXAMPLE = {
     },
     "uncertainties": {"balance": [{"half_width": "0.0005"}], "water_thermometer": [{"half_width": "0.10"}]},
 }
+_DEFINED = {
+    "title": "A procedure that the document defines",
+    "description": "See docs/definitions.md. An approved one's `schema` is under `/api/v1/procedures/`.",
+    "type": "object",
+    "required": ["procedure", "definition", "environment"],
+    "properties": {
+        "procedure": {"type": "string", "description": "The definition's `key`."},
+        **{
+            key: {"type": "object"}
+            for key in (
+                "definition",
+                "item",
+                "environment",
+                "readings",
+                "uncertainties",
+                "reporting",
+                "conformity",
+            )
+        },
+    },
+}
 
 
 class EvaluationSerializer(Typed):
     def to_representation(self, evaluated: Any) -> Evaluated:
-        return {"results": evaluated["results"], "findings": evaluated["findings"]}
+        shown: Evaluated = {"results": evaluated["results"], "findings": evaluated["findings"]}
+        if "working" in evaluated:
+            shown["working"] = evaluated["working"]
+        return shown
 
 
 class EvaluateViewSet(Endpoint):
@@ -65,10 +89,11 @@ class EvaluateViewSet(Endpoint):
 
 
 def add_documents(result: dict[str, Any], **_context: Any) -> dict[str, Any]:
-    """Put each procedure's schema into the OpenAPI description."""
+    """Put each built-in procedure's schema into the OpenAPI description."""
     schemas = result["components"]["schemas"]
-    for key, procedure in procedures().items():
+    for key, procedure in built_in().items():
         schema = document_schema(procedure, f"{_SCHEMAS}{key}.{{model}}")
         schemas |= {f"{key}.{name}": part for name, part in schema.pop("$defs").items()} | {key: schema}
-    schemas["Document"] = {"oneOf": [{"$ref": _SCHEMAS + key} for key in procedures()]}
+    schemas["DefinedDocument"] = _DEFINED
+    schemas["Document"] = {"oneOf": [{"$ref": _SCHEMAS + key} for key in (*built_in(), "DefinedDocument")]}
     return result

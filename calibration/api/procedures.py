@@ -1,8 +1,8 @@
 """`/api/v1/procedures/`."""
 
 from datetime import datetime
-from functools import cache
-from typing import Any, TypedDict
+from functools import lru_cache
+from typing import Any, NotRequired, TypedDict
 
 from django.http import Http404
 from drf_spectacular.utils import OpenApiParameter
@@ -14,25 +14,31 @@ from calibration import settings_rows
 from calibration.api.sheets import Field, field_of
 from calibration.models import ProcedureSettings
 from calibration.procedures import procedure_at, procedures
-from calibration.procedures.procedure import Procedure
+from calibration.procedures.procedure import Procedure, Quantity
 from calibration.services import save_settings
 from lims.accounts.models import Role
 from lims.api.fields import Typed, Versioned, refuse_unknown, texts
 from lims.api.paging import OnePage
 from lims.api.views import Endpoint, changed, operation
+from lims.instruments.kinds import KINDS
 
 
 class ShownQuantity(TypedDict):
+    """Where a row gives several results, each names its `table`, and the unit of its points."""
+
     key: str
     title: str
     title_zh: str
     unit: str
+    table: NotRequired[str]
+    point_unit: NotRequired[str]
 
 
 class ShownProcedure(TypedDict):
     """A procedure, with what a program needs in order to use it.
 
-    `item` is what an instrument of this kind states. `schema` is the JSON Schema of its document.
+    `item` is what an instrument of this kind states. `schema` is the JSON Schema of its document. Only one that
+    the laboratory defined has `is_retired`, and its document must carry that `definition`.
     """
 
     id: str
@@ -46,17 +52,40 @@ class ShownProcedure(TypedDict):
     item: list[Field]
     quantities: list[ShownQuantity]
     schema: dict[str, Any]
+    is_retired: NotRequired[bool]
 
 
 def document_schema(procedure: Procedure, references: str = "#/$defs/{model}") -> dict[str, Any]:
     schema = procedure.document.model_json_schema(ref_template=references)
     schema["properties"]["procedure"] = {"type": "string", "const": procedure.key}
+    if procedure.in_document:
+        schema["properties"] |= {key: {"type": "object"} for key in procedure.in_document}
+        schema["required"] += procedure.in_document
     return schema | {"title": procedure.title.en}
 
 
-@cache
+def _quantity(each: Quantity) -> ShownQuantity:
+    shown: ShownQuantity = {
+        "key": each.key,
+        "title": each.title.en,
+        "title_zh": each.title.zh,
+        "unit": each.unit,
+    }
+    if each.table:
+        shown["table"], shown["point_unit"] = each.table, settings_rows.scope_unit(each)
+    return shown
+
+
 def _shown(key: str) -> ShownProcedure:
-    procedure = procedure_at(key)
+    shown, kind = _described(procedure_at(key)).copy(), KINDS[key]
+    if kind.may_change:
+        shown["is_retired"] = kind.is_retired
+    return shown
+
+
+@lru_cache(maxsize=256)
+def _described(procedure: Procedure) -> ShownProcedure:
+    key = procedure.key
     return {
         "id": key,
         "key": key,
@@ -67,10 +96,7 @@ def _shown(key: str) -> ShownProcedure:
         "specification": procedure.specification.en,
         "specification_zh": procedure.specification.zh,
         "item": [field_of(entry) for entry in procedure.item_entries],
-        "quantities": [
-            {"key": each.key, "title": each.title.en, "title_zh": each.title.zh, "unit": each.unit}
-            for each in procedure.quantities
-        ],
+        "quantities": [_quantity(each) for each in procedure.quantities],
         "schema": {"$schema": "https://json-schema.org/draft/2020-12/schema", **document_schema(procedure)},
     }
 
@@ -105,12 +131,13 @@ class ShownSettings(TypedDict):
 
 class SettingsSerializer(Typed):
     def to_representation(self, settings: ProcedureSettings) -> ShownSettings:
+        own = settings.own_rules
         return {
             "procedure": settings.procedure,
             "version": settings.version,
-            "coverage": settings.coverage,
-            "digits": settings.digits,
-            "rounding": settings.rounding,
+            "coverage": own.get("coverage", settings.coverage),
+            "digits": int(own.get("digits", settings.digits)),
+            "rounding": own.get("rounding", settings.rounding),
             "terms": settings.terms,
             "scope": settings.scope,
             "covers_site": settings.covers_site,
@@ -126,7 +153,7 @@ def _rows(help_text: str) -> serializers.DictField:
 
 
 class SettingsChange(Versioned):
-    """What is left out carries over from the present version."""
+    """What is left out carries over. One that the laboratory defined takes only `scope` and `covers_site`."""
 
     coverage = serializers.ChoiceField(ProcedureSettings.COVERAGES[1:], allow_blank=True, required=False)
     digits = serializers.IntegerField(min_value=1, max_value=2, required=False)
@@ -139,6 +166,8 @@ class SettingsChange(Versioned):
 
 
 def _refuse_unknown_parts(procedure: Procedure, sent: dict[str, Any]) -> None:
+    if procedure.has_own_rules:
+        refuse_unknown(sent, ("scope", "covers_site", "reason"))
     refuse_unknown(sent.get("constants", ()), (entry.key for entry, _d in procedure.constants), "constants.")
     quantities = {quantity.key: quantity for quantity in procedure.budgeted}
     for part, columns in (("terms", settings_rows.term_columns), ("scope", settings_rows.scope_columns)):

@@ -10,13 +10,21 @@ class Conformity(TypedDict):
 
 
 class Result(TypedDict):
-    """Strings are figures as they are printed. JSON numbers are unrounded. A procedure adds its own."""
+    """Strings are figures as they are printed. JSON numbers are unrounded. A procedure adds its own.
+
+    `nominal` is in `nominal_unit` if there is one, and is empty where there is no point. The limits are a
+    `tolerance`, or `at_least` and `at_most`; with those, the verdict's `tolerance` is empty.
+    """
 
     quantity: str
     nominal: str
     unit: str
     reported: dict[str, str]
     working: dict[str, Any]
+    nominal_unit: NotRequired[str]
+    value: NotRequired[float]
+    at_least: NotRequired[str]
+    at_most: NotRequired[str]
     U: NotRequired[float]
     k: NotRequired[float]
     u_c: NotRequired[float]
@@ -37,5 +45,8 @@ class Finding(TypedDict):
 
 
 class Evaluated(TypedDict):
+    """A document that carries its definition also gets `working`: by table, each point's figures as shown."""
+
     results: list[Result]
     findings: list[Finding]
+    working: NotRequired[dict[str, list[dict[str, Any]]]]

@@ -8,11 +8,14 @@ from django.utils.translation import gettext as _
 
 from calibration.definitions.calculation.examples import Compared, compare_example
 from calibration.definitions.calculation.procedure import DefinedProcedure, defined_procedure
-from calibration.definitions.differences import fault_label
-from calibration.models import ProcedureDefinition
+from calibration.definitions.differences import fault_label, reading_label
+from calibration.models import ProcedureDefinition, ProcedureSettings
 from calibration.procedures.document import DocumentError, Fault, join
 from lims.accounts.models import User
+from lims.core.text import Text
 from lims.core.text.language import local
+from lims.core.text.units import conversion
+from lims.instruments.models import Instrument
 from lims.laboratory.models import Laboratory
 from lims.standards.kinds import KINDS
 
@@ -59,16 +62,56 @@ def _of_standards(procedure: DefinedProcedure) -> Iterator[Obstacle]:
                 )
                 named = {"role": local(role.label), "kind": role.kind}
                 yield Obstacle(f"definition.tables.{t}.standards.{s}.kind", message % named)
+            elif not conversion(unit := KINDS[role.kind].measure.unit, role.unit):
+                message = _("“%(role)s” is in “%(unit)s”, which does not convert to its kind's “%(held)s”.")
+                named = {"role": local(role.label), "unit": role.unit or "1", "held": unit or "1"}
+                yield Obstacle(f"definition.tables.{t}.standards.{s}.unit", message % named)
 
 
-def _of_example(tried: Tried) -> Iterator[Obstacle]:
+def _meanings(procedure: DefinedProcedure) -> Iterator[tuple[object, str, str, Text]]:
+    """Each key under which the laboratory stores figures: what those are in, its path and its label."""
+    for n, each in enumerate(procedure.definition.item):
+        yield ("item", each.key), "A, B, …" if each.choices else each.unit or "1", f"item.{n}", each.label
+    for t, table in enumerate(procedure.definition.tables):
+        points = "" if table.single else table.unit or "1"
+        yield ("table", table.key), points or "—", f"tables.{t}", table.label
+        for n, cell in enumerate(table.cells):
+            yield ("cell", table.key, cell.key), cell.unit or "1", f"tables.{t}.cells.{n}", cell.label
+        for n, figure in enumerate(table.figures):
+            if figure.report:
+                unit = f"{figure.unit or 1} ({points})" if points else figure.unit or "1"
+                yield ("result", figure.key), unit, f"tables.{t}.figures.{n}", figure.label
+
+
+def _of_units(draft: ProcedureDefinition, procedure: DefinedProcedure) -> Iterator[Obstacle]:
+    """Stored figures have no unit of their own, so 1.6 MPa would silently become 1.6 kPa."""
+    holders = Instrument.objects, ProcedureSettings.objects
+    if draft.number == 1 or not any(rows.filter(procedure=draft.key).exists() for rows in holders):
+        return
+    earlier = ProcedureDefinition.objects.filter(key=draft.key, number__lt=draft.number).order_by("number")
+    was = {
+        key: unit
+        for version in earlier
+        for key, unit, *_rest in _meanings(defined_procedure(version.definition, version.number))
+    }
+    message = _(
+        "“%(label)s” was in “%(old)s”, and is now in “%(new)s”. Figures that are stored under its key "
+        "would be misread, so give it a new key."
+    )
+    for key, unit, path, label in _meanings(procedure):
+        if was.get(key, unit) != unit:
+            named = {"label": local(label), "old": was[key], "new": unit}
+            yield Obstacle(f"definition.{path}.key", message % named)
+
+
+def _of_example(procedure: DefinedProcedure, tried: Tried) -> Iterator[Obstacle]:
     path, named = f"examples.{tried.number - 1}", {"number": tried.number}
     if not tried.source:
         message = _("Worked example %(number)s does not say where its expected figures come from.")
         yield Obstacle(f"{path}.source", message % named)
     for fault in tried.faults:
         message = _("Worked example %(number)s cannot be calculated: %(why)s")
-        why = f"{fault.field}: {local(fault.text)}" if fault.field else local(fault.text)
+        why = f"{reading_label(procedure, fault.field.removeprefix('document.'))}: {local(fault.text)}"
         yield Obstacle(join(path, fault.field), message % (named | {"why": why}))
     if tried.faults or tried.is_met:
         return
@@ -106,7 +149,7 @@ def obstacles(draft: ProcedureDefinition, tried: list[Tried] | None = None) -> l
         procedure = defined_procedure(definition, draft.number)
     except DocumentError as error:
         return [_fault(definition, fault) for fault in error.faults]
-    found = list(_of_standards(procedure))
+    found = [*_of_standards(procedure), *_of_units(draft, procedure)]
     if not procedure.quantities:
         found.append(
             Obstacle("definition.tables", _("No figure is reported, so a certificate would be empty."))
@@ -115,7 +158,7 @@ def obstacles(draft: ProcedureDefinition, tried: list[Tried] | None = None) -> l
     if not tried:
         message = _("Add a worked example, with expected figures that were worked out elsewhere.")
         return [*found, Obstacle("examples", message)]
-    found += [obstacle for example in tried for obstacle in _of_example(example)]
+    found += [obstacle for example in tried for obstacle in _of_example(procedure, example)]
     return found if any(example.faults for example in tried) else [*found, *_uncovered(procedure, tried)]
 
 

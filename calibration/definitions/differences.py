@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from calibration.definitions.calculation.procedure import DefinedProcedure
+from lims.core.text.language import local
+
 # Between the steps of a place. No sound key has it.
 STEP = "/"
 _LISTS_OF_PARTS = {"item", "choices", "tables", "standards", "cells", "figures", "terms", "larger_of"}
@@ -134,3 +137,18 @@ def fault_label(definition: Any, path: str) -> str:
             steps.append(step)
             part = part.get(step) if isinstance(part, dict) else None
     return place_label(STEP.join(steps))
+
+
+def reading_label(procedure: DefinedProcedure, path: str) -> str:
+    """The path of a fault in a measurement document, in the definition's own words."""
+    definition = procedure.definition
+    match path.split("."):
+        case ["item", key] if field := next((each for each in definition.item if each.key == key), None):
+            return local(field.label)
+        case ["readings", key, *rest] if table := next((t for t in definition.tables if t.key == key), None):
+            words = [local(table.label)]
+            if rest and rest[0].isdecimal():
+                words.append(_("Row %(number)s") % {"number": int(rest.pop(0)) + 1})
+            labels = {part.key: local(part.label) for part in table.cells}
+            return " › ".join([*words, *(labels.get(step, step) for step in rest[:1])])
+    return path

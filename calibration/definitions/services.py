@@ -12,6 +12,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
+from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -20,7 +21,8 @@ from calibration.definitions.calculation.examples import MAX_EXAMPLES
 from calibration.definitions.calculation.procedure import MAX_SIZE
 from calibration.definitions.calculation.schema import Definition
 from calibration.definitions.differences import differences
-from calibration.models import ProcedureDefinition
+from calibration.models import ProcedureDefinition, Run
+from calibration.models import State as RunState
 from calibration.procedures import built_in
 from calibration.procedures.document import DocumentError, validate
 from lims.accounts.access import require_role
@@ -210,7 +212,7 @@ def approve_definition(actor: User, draft: ProcedureDefinition) -> ProcedureDefi
     require_role(actor, *APPROVERS)
     stored = _as_seen(draft)
     if refusal := needs_another(stored, actor):
-        raise ValidationError(refusal, code="own_work")
+        raise ValidationError(refusal, code="refused")
     errors = defaultdict(list)
     for obstacle in obstacles(stored):
         errors[obstacle.field].append(ValidationError(obstacle.message, code="not_validated"))
@@ -225,6 +227,10 @@ def approve_definition(actor: User, draft: ProcedureDefinition) -> ProcedureDefi
         audit(actor, "definition_replaced", earlier, replaced_by=stored.number)
     stored.state, stored.approved_by, stored.approved_at = State.APPROVED, actor, now
     _store(stored, draft)
+    # A sheet that was read before now would be submitted with results that nobody has seen.
+    Run.objects.filter(procedure=stored.key, state=RunState.DRAFT).update(
+        version=F("version") + 1, updated_at=now
+    )
     authors = sorted(author.name for author in draft.authors.all())
     audit(
         actor,
@@ -244,7 +250,7 @@ def retire_definition(actor: User, version: ProcedureDefinition, reason: str) ->
     require_role(actor, *APPROVERS)
     stored = ProcedureDefinition.with_discarded.select_for_update().get(pk=version.pk)
     if stored.state != State.APPROVED:
-        raise ValidationError(_("Only the version that is in use can be retired."), code="not_in_use")
+        raise ValidationError(_("Only the version that is in use can be retired."), code="wrong_state")
     if not 0 < len(reason := tidy(reason)) <= MAX_REASON:
         raise _refusal("reason", _("Give a reason, in at most %(limit)s characters.") % {"limit": MAX_REASON})
     stored.state, stored.retired_at = State.RETIRED, timezone.now()

@@ -80,7 +80,10 @@ class Run(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["updated_at"], name="runs_by_change")]
+        indexes = [
+            models.Index(fields=["updated_at"], name="runs_by_change"),
+            models.Index(fields=["procedure", "id"], name="runs_of_procedure"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["amends"], condition=~models.Q(state="cancelled"), name="amended_once"
@@ -103,6 +106,15 @@ class Run(models.Model):
         if self.procedure not in built_in() and self.submission:
             return frozen_procedure(self.submission.content)
         return procedure_at(self.procedure)
+
+    @property
+    def item(self) -> dict[str, str]:
+        """The instrument's data, less the fields that only other versions of its procedure have."""
+        item: dict[str, str] = self.instrument.item
+        if not self.instrument.kind.may_change:
+            return item
+        keys = {entry.key for entry in self.method.item_entries}
+        return {key: text for key, text in item.items() if key in keys}
 
     @property
     def amendment(self) -> "Run | None":

@@ -23,6 +23,8 @@ class ProcedureSettings(models.Model):
         *((rule, rule.replace("=", " = ")) for rule in ("k=2", "k=3", "p=0.95", "p=0.99")),
     ]
     FIGURES = ("coverage", "digits", "rounding", "terms", "scope", "covers_site", "constants")
+    # What a procedure with rules of its own does not leave to the laboratory.
+    RULES = ("coverage", "digits", "rounding", "terms")
     ROUNDINGS = [("up", _("Always up")), ("half_even", _("Half to even (GB/T 8170)"))]
 
     procedure = models.CharField(max_length=40)
@@ -72,6 +74,10 @@ class ProcedureSettings(models.Model):
 
     def clean(self) -> None:
         errors: dict[str, Any] = {}
+        if self.method.has_own_rules:
+            unset = ProcedureSettings()
+            rules = (name for name in self.RULES if getattr(self, name) != getattr(unset, name))
+            errors |= dict.fromkeys(rules, _("This procedure's definition settles this."))
         for name, read in (("terms", settings_rows.read_terms), ("scope", settings_rows.read_scope)):
             typed, clean = getattr(self, name), {}
             for quantity in self.method.budgeted:
@@ -90,6 +96,12 @@ class ProcedureSettings(models.Model):
     def reporting(self) -> dict[str, Any]:
         rules = {"digits": self.digits, "rounding": self.rounding}
         return rules | ({"coverage": self.coverage} if self.coverage else {})
+
+    @property
+    def own_rules(self) -> dict[str, Any]:
+        """Those rules of reporting that the procedure states itself, in place of these."""
+        stated = getattr(self.method.document, "usual_reporting", {})
+        return {key: rule for key, rule in stated.items() if rule}
 
     def constant(self, key: str) -> str:
         return str(self.constants.get(key) or {entry.key: text for entry, text in self.method.constants}[key])

@@ -14,7 +14,7 @@ from calibration.metrology.schema import MAX_READINGS
 from calibration.metrology.stated import Stated
 from calibration.models import like_items
 from calibration.models.runs import Run
-from calibration.procedures import procedure_at, procedures
+from calibration.procedures import built_in, procedure_at
 from calibration.procedures.procedure import Procedure, Quantity
 from lims.core.forms.rows import read_entries
 from lims.core.models import Registered, limit
@@ -59,10 +59,13 @@ def split_series(pasted: str) -> list[str]:
 
 
 def studied_quantities() -> dict[str, tuple[str, Quantity]]:
-    """Each quantity of each procedure, by "procedure.quantity", with its name."""
+    """Each quantity of each procedure, by "procedure.quantity", with its name.
+
+    A procedure that the laboratory defines has its repeatability in its own terms, and so has no studies.
+    """
     return {
         f"{procedure.key}.{quantity.key}": (f"{local(procedure.title)} · {local(quantity.title)}", quantity)
-        for procedure in procedures().values()
+        for procedure in built_in().values()
         for quantity in procedure.budgeted
     }
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -71,6 +71,8 @@ def start_run(actor: User, instrument: Instrument, after: Run | None = None) -> 
             move_to(actor, draft, item)
             draft.save()
         return draft
+    if refusal := instrument.kind.refusal:
+        raise PermissionDenied(refusal)
     today, layout = timezone.localdate(), Layout(procedure_at(instrument.procedure), instrument.item, {})
     dates = dict.fromkeys(["received_on", "calibrated_on"], today.isoformat())
     entries = layout.first_entries() | dates

@@ -33,7 +33,9 @@ _NEXT_DATE = Text("Next calibration", "建议下次校准")
 
 def present_rules() -> str:
     """Another value means that there is something new to check."""
-    versions = sorted((key, procedure.version) for key, procedure in procedures().items())
+    versions = sorted(
+        (key, procedure.version) for key, procedure in procedures().items() if not procedure.has_own_rules
+    )
     return sha256(repr((FORMAT, versions)).encode()).hexdigest()
 
 
@@ -42,7 +44,9 @@ def is_of_older_rules(content: Content) -> bool:
 
 
 def _has_older_calculation(content: Content) -> bool:
-    return content["procedure"]["version"] < procedure_at(content["procedure"]["key"]).version
+    """A laboratory's new version of its own procedure corrects no rule: each run keeps its own."""
+    today = procedure_at(content["procedure"]["key"])
+    return not today.has_own_rules and content["procedure"]["version"] < today.version
 
 
 def _printed(findings: list[Finding]) -> list[Finding]:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from calibration.metrology.rounding import as_decimal, last_place, to_place
-from calibration.procedures import evaluation, procedures
+from calibration.procedures import built_in, evaluation
 from calibration.procedures.procedure import Procedure
 from calibration.procedures.worked import K_FROM, Erratum, Example, Figure, KTable
 from lims.core.text.numbers import plain
@@ -184,5 +184,5 @@ def _check_procedure(procedure: Procedure) -> Section:
 
 def check_procedures() -> list[Section]:
     """Every installed procedure, in the order that has the errata read by their numbers."""
-    sections = map(_check_procedure, procedures().values())
+    sections = map(_check_procedure, built_in().values())
     return sorted(sections, key=lambda section: min((e.number for e in section.errata), default=math.inf))

@@ -14,12 +14,14 @@ from calibration.models import ProcedureSettings
 from calibration.procedures import procedure_at, procedures
 from calibration.procedures.procedure import Procedure, Quantity
 from calibration.services import save_settings
+from calibration.settings_rows import scope_unit
 from calibration.studies.upkeep import studies_to_mend
 from calibration.upgrades.services import is_check_wanted
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
 from lims.core.forms.pages import form_page, posted
 from lims.core.text.language import local
+from lims.instruments.kinds import KINDS, kinds_in_use
 from lims.standards.figures import FORMS
 
 
@@ -32,7 +34,7 @@ def _procedure(key: str) -> Procedure:
 @staff_page()
 def procedure_list(request: Request) -> HttpResponse:
     listed = [ProcedureSettings.current(key) for key in procedures()]
-    context: dict[str, Any] = {"listed": listed}
+    context: dict[str, Any] = {"listed": listed, "retired": KINDS.keys() - dict(kinds_in_use()).keys()}
     if request.user.is_manager:
         context |= {"to_mend": studies_to_mend(), "is_check_wanted": is_check_wanted()}
     return render(request, "calibration/procedures.html", context)
@@ -83,7 +85,9 @@ def procedure(request: Request, key: str) -> HttpResponse:
         "settings": shown,
         "is_latest": shown.version == latest,
         "history": _history(key),
-        "quantities": [(q, _sources(shown, q), shown.scope.get(q.key, [])) for q in method.budgeted],
+        "quantities": [
+            (q, _sources(shown, q), shown.scope.get(q.key, []), scope_unit(q)) for q in method.budgeted
+        ],
         "constants": [
             (local(entry.label), local(entry.show(shown.constant(entry.key))))
             for entry, _d in method.constants

@@ -1,6 +1,6 @@
 """The shapes of what is sent and shown. They check types and names; the rules are the services'."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Any, TypedDict
 
@@ -40,6 +40,19 @@ class Day(serializers.DateField):
             return read_date(str(value))
         except InputError as error:
             raise serializers.ValidationError(local(error.text)) from None
+
+
+class OpenChoice(serializers.CharField):
+    """One of a list that the laboratory adds to, and that the description therefore cannot give."""
+
+    def __init__(self, choices: Callable[[], list[str]], **options: Any) -> None:
+        super().__init__(**options)
+        self._choices = choices
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        if data is serializers.empty or data is None:
+            return super().run_validation(data)
+        return serializers.ChoiceField(self._choices()).run_validation(data)
 
 
 class Visible(serializers.PrimaryKeyRelatedField):

@@ -16,6 +16,8 @@ _HELP = {
     "q": "Words, each of which must be part of a name or a number.",
     "updated_since": "Those that changed then or later. To sync, send the last `next_updated_since`.",
 }
+# The laboratory adds to these, and the description is made once, with no database.
+_OPEN_CHOICES = {"procedure", "kind"}
 
 
 def _read_moment(text: str) -> datetime:
@@ -29,8 +31,8 @@ def _read_moment(text: str) -> datetime:
         raise Refusal(400, "invalid", message, "updated_since") from None
 
 
-def _schema(field: forms.Field) -> dict[str, Any]:
-    if isinstance(field, forms.ChoiceField):
+def _schema(name: str, field: forms.Field) -> dict[str, Any]:
+    if isinstance(field, forms.ChoiceField) and name not in _OPEN_CHOICES:
         choices: Any = field.choices
         return {"type": "string", "enum": [str(key) for key, _label in choices if key]}
     if isinstance(field, forms.IntegerField):
@@ -50,7 +52,7 @@ class Filters(BaseFilterBackend):
 
     def get_schema_operation_parameters(self, view: Any) -> list[Any]:
         fields = view.search(queryset=view.queryset).form.fields
-        schemas = {name: _schema(field) for name, field in fields.items()}
+        schemas = {name: _schema(name, field) for name, field in fields.items()}
         schemas["updated_since"] = {"type": "string", "format": "date-time"}
         helps = {
             name: "An id." if schemas[name]["type"] == "integer" else fields[name].label for name in fields

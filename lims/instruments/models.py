@@ -74,16 +74,35 @@ class Instrument(Registered):
             raise ValidationError(_("There is no such procedure."))
         self.read_item()
         if not self.pk:
+            self.kind.require_in_use()
             self._describe()
         if self._has_a_twin():
             raise ValidationError({"serial_number": _("This customer already has this instrument.")})
 
     def read_item(self) -> None:
+        is_stored = bool(self.kind.may_change and self.pk)
+        stored = self._stored_item() if is_stored else {}
+        if is_stored and stored == self.item:
+            # What a new version asks for must not keep its owner from choosing an interval.
+            return
         item, errors = read_entries(self.kind.entries, self.item)
         errors = errors or {key: local(text) for key, text in self.kind.faults(item).items()}
         if errors:
             raise ValidationError({f"item.{key}": error for key, error in errors.items()})
-        self.item = item
+        # A run that is waiting under an earlier version still rests on the fields that were dropped since.
+        keys = {entry.key for entry in self.kind.entries}
+        self.item = item | {key: text for key, text in stored.items() if key not in keys}
+
+    def _stored_item(self) -> dict[str, str]:
+        return dict(Instrument.objects.values_list("item", flat=True).get(pk=self.pk))
+
+    @property
+    def lacking(self) -> list[str]:
+        """The labels of the data that a new version of its procedure adds, or no longer takes as it is."""
+        if not self.kind.may_change:
+            return []
+        _item, errors = read_entries(self.kind.entries, self.item)
+        return [local(entry.label) for entry in self.kind.entries if entry.key in errors]
 
     def due_after(self, calibrated_on: date) -> date:
         """The last day of the interval that starts on a day.
@@ -123,7 +142,8 @@ class Instrument(Registered):
     def item_by_value(self) -> dict[str, Decimal | str]:
         """The item with its figures as numbers: 100 and 100.0 are one size."""
         figures = {entry.key for entry in self.kind.entries if entry.kind == "number"}
-        return {key: Decimal(text) if key in figures else text for key, text in self.item.items()}
+        asked = {entry.key: self.item[entry.key] for entry in self.kind.entries if entry.key in self.item}
+        return {key: Decimal(text) if key in figures else text for key, text in asked.items()}
 
     @property
     def kind(self) -> InstrumentKind:

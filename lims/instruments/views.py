@@ -11,7 +11,7 @@ from lims.accounts.access import INTAKE, Request, staff_page
 from lims.core.forms.pages import form_page, posted
 from lims.core.text.language import local
 from lims.instruments.forms import InstrumentForm
-from lims.instruments.kinds import KINDS, kind_choices
+from lims.instruments.kinds import KINDS, kinds_in_use
 from lims.instruments.models import Instrument
 from lims.instruments.owners import after_a_change_of_owner
 from lims.instruments.services import save_instrument
@@ -26,8 +26,8 @@ def instrument(request: Request, pk: int) -> HttpResponse:
 @staff_page(*INTAKE)
 def add_instrument(request: Request) -> HttpResponse:
     key = request.GET.get("procedure", next(iter(KINDS)) if len(KINDS) == 1 else "")
-    if key not in KINDS:
-        return render(request, "instruments/choose_kind.html", {"kinds": kind_choices()})
+    if key not in KINDS or KINDS[key].is_retired:
+        return render(request, "instruments/choose_kind.html", {"kinds": kinds_in_use()})
     title = KINDS[key].title
     new = Instrument(procedure=key, name=title.zh, name_en=title.en)
     return _form(

@@ -108,7 +108,9 @@ def _read_description(like: Instrument) -> dict[str, str]:
 
 
 def _shown(instrument: Instrument) -> str:
-    choices = (e for e in instrument.kind.entries if e.kind == "choice" and e.required)
+    choices = (
+        e for e in instrument.kind.entries if e.kind == "choice" and e.required and e.key in instrument.item
+    )
     details = [instrument.model, *(local(entry.show(instrument.item[entry.key])) for entry in choices)]
     listed = ", ".join(text for text in details if text and text != named(instrument))
     return f"{named(instrument)} {instrument.serial_number} ({listed})"
@@ -118,6 +120,7 @@ class _Booking:
     """One list on its way into an order."""
 
     def __init__(self, actor: User, like: Instrument, only: str = "") -> None:
+        like.kind.require_in_use()
         self.actor, self.like = actor, like
         self.lacking = _read_description(like)
         self.owned, self.completion = Owned(like, near=only), Completion(actor, like)
@@ -227,6 +230,7 @@ def book_known(actor: User, order: Order, instruments: Sequence[Instrument]) -> 
         try:
             if instrument.customer_id != order.customer_id:
                 raise ValidationError(_("This item belongs to another customer."))
+            instrument.kind.require_in_use()
             _check_is_away(instrument)
             items.append(save_audited(actor, OrderItem(order=order, instrument=instrument)))
         except ValidationError as refusal:

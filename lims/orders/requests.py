@@ -13,6 +13,7 @@ from lims.accounts.models import User
 from lims.audit.services import audit, save_audited
 from lims.core.text import tidy
 from lims.customers.models import Customer
+from lims.instruments.kinds import KINDS
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.orders.booking import book_known
 from lims.orders.models import CalibrationRequest, Order, OrderItem
@@ -40,7 +41,9 @@ def with_whereabouts(instruments: InstrumentQuerySet) -> InstrumentQuerySet:
 
 
 def requestable(user: User) -> InstrumentQuerySet:
-    return with_whereabouts(Instrument.objects.visible_to(user)).filter(Q(is_here=False, is_requested=False))
+    retired = [key for key, kind in KINDS.items() if kind.is_retired]
+    offered = Instrument.objects.visible_to(user).exclude(procedure__in=retired)
+    return with_whereabouts(offered).filter(Q(is_here=False, is_requested=False))
 
 
 def _check_room(customer: Customer) -> None:
@@ -59,6 +62,8 @@ def _check_items(actor: User, asked: CalibrationRequest, ids: set[int]) -> None:
         raise ValidationError(
             {"instruments": _("An order holds at most %(limit)d items.") % {"limit": MAX_ITEMS}}
         )
+    for key in Instrument.objects.visible_to(actor).filter(pk__in=ids).values_list("procedure", flat=True):
+        KINDS[key].require_in_use()
     if requestable(actor).filter(pk__in=ids).count() != len(ids):
         message = _(
             "One of these is already in the laboratory or in a request. Check the list, and send it again."

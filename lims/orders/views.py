@@ -11,7 +11,7 @@ from lims.core.forms.pages import form_page, posted
 from lims.core.lists.search import list_page
 from lims.core.tags import named
 from lims.core.text.language import local
-from lims.instruments.kinds import KINDS, kind_choices
+from lims.instruments.kinds import KINDS, kinds_in_use
 from lims.orders.booking import book_items
 from lims.orders.exports import order_table
 from lims.orders.filters import OrderSearch
@@ -56,8 +56,8 @@ def edit_order(request: Request, pk: int | None = None) -> HttpResponse:
 @staff_page(*INTAKE)
 def book(request: Request, pk: int) -> HttpResponse:
     found, key = visible_order(request, pk), request.GET.get("procedure", "")
-    if key not in KINDS:
-        return render(request, "orders/choose_kind.html", {"kinds": kind_choices(), "order": found})
+    if key not in KINDS or (KINDS[key].is_retired and request.method != "POST"):
+        return render(request, "orders/choose_kind.html", {"kinds": kinds_in_use(), "order": found})
 
     def save(form: BookingForm) -> Order:
         listed, points = form.cleaned_data["listed"], form.cleaned_data.get("points", "")

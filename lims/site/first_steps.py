@@ -12,10 +12,11 @@ from django.utils.translation import gettext as _
 
 from calibration.models import Authorisation, RepeatabilityStudy
 from calibration.models.authorisations import AUTHORISED_ROLES
-from calibration.procedures import procedure_at, procedures
+from calibration.procedures import procedure_at
 from lims.accounts.models import Role, User
 from lims.core.text.language import local
 from lims.customers.models import Customer
+from lims.instruments.kinds import kinds_in_use
 from lims.instruments.models import Instrument
 from lims.laboratory.models import Laboratory
 from lims.standards.kinds import KINDS
@@ -49,7 +50,7 @@ def first_steps(user: User) -> list[Step]:
     staffed = [key for key, people in authorised.items() if not _lacking_people(people, may_sign)]
     lacking_staff = _lacking_people(holders, may_sign)
     held = _held()
-    lacking_standards = _lacking_standards(staffed or list(authorised) or list(procedures()), held)
+    lacking_standards = _lacking_standards(staffed or list(authorised) or list(dict(kinds_in_use())), held)
     steps = [
         Step(laboratory.is_complete, _("Enter the laboratory's name and address"), reverse("laboratory")),
         Step(
@@ -118,7 +119,7 @@ def _authorised(holders: People) -> dict[str, People]:
     for key, role, person in given.values_list("procedure", "role", "user").distinct():
         if person in holders[role]:
             found[key][role].add(person)
-    return {key: found[key] for key in procedures() if key in found}
+    return {key: found[key] for key, _title in kinds_in_use() if key in found}
 
 
 def _lacking_people(people: People, reviewer_may_sign: bool) -> str:
@@ -143,7 +144,12 @@ def _lacking_standards(keys: list[str], held: Counter[str]) -> dict[str, str]:
             "wanted": wanted,
         }
 
-    needs = {key: Counter(procedure_at(key).needs) for key in keys}
+    # Two standards of one kind are one value to `held`, unless they are materials.
+    listed = {key: Counter(procedure_at(key).needs) for key in keys}
+    needs = {
+        key: {kind: count if KINDS[kind].is_material else 1 for kind, count in kinds.items()}
+        for key, kinds in listed.items()
+    }
     return {
         key: _still_needed([named(kind, count) for kind, count in wanted.items() if held[kind] < count])
         for key, wanted in needs.items()

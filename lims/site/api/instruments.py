@@ -13,7 +13,7 @@ from certificates.due import due_on, with_due
 from certificates.filters import ApiInstrumentSearch
 from certificates.models import Certificate
 from lims.accounts.access import INTAKE
-from lims.api.fields import Changed, SentModel, Shown, Versioned, refuse_unknown, texts
+from lims.api.fields import Changed, OpenChoice, SentModel, Shown, Versioned, refuse_unknown, texts
 from lims.api.syncing import any_since, latest, newest
 from lims.api.views import Resource, changed, operation
 from lims.instruments.forms import InstrumentForm
@@ -52,7 +52,8 @@ class NewInstrument(_Described):
         extra_kwargs = {"name": {"required": False}}
 
     def get_fields(self) -> dict[str, Any]:
-        return super().get_fields() | {"procedure": serializers.ChoiceField(list(KINDS))}
+        procedure = OpenChoice(lambda: list(KINDS), help_text="A `key` from `/api/v1/procedures/`.")
+        return super().get_fields() | {"procedure": procedure}
 
 
 class InstrumentChange(Changed, _Described):
@@ -83,7 +84,9 @@ class InstrumentViewSet(Resource):
         return any_since(moment, "updated_at", "runs__certificate__issued_at", "runs__certificate__ended_at")
 
     def _save(self, instrument: Instrument, sent: dict[str, Any]) -> Instrument:
-        known = (entry.key for entry in changed(instrument, sent).kind.entries)
+        # What it holds of an earlier version's fields may be sent back as it was read.
+        held = list(instrument.item)
+        known = [*held, *(entry.key for entry in changed(instrument, sent).kind.entries)]
         refuse_unknown(sent.get("item", ()), known, "item.")
         return save_instrument(self.user, instrument)
 

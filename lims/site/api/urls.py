@@ -5,6 +5,7 @@ from rest_framework.routers import SimpleRouter
 
 from calibration.api.evaluation import EvaluateViewSet
 from calibration.api.procedures import ProcedureViewSet
+from calibration.definitions.api import DefinitionViewSet
 from calibration.studies.api import StudyViewSet
 from calibration.upgrades.api import RuleChangeViewSet
 from certificates.api.certificates import CertificateViewSet
@@ -34,6 +35,7 @@ router.register("order-items", ItemViewSet, "api-item")
 router.register("runs", RunViewSet, "api-run")
 router.register("certificates", CertificateViewSet, "api-certificate")
 router.register("procedures", ProcedureViewSet, "api-procedure")
+router.register("definitions", DefinitionViewSet, "api-definition")
 router.register("studies", StudyViewSet, "api-study")
 router.register("rule-changes", RuleChangeViewSet, "api-rule-change")
 router.register("evaluate", EvaluateViewSet, "api-evaluate")
