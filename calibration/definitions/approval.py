@@ -150,10 +150,6 @@ def obstacles(draft: ProcedureDefinition, tried: list[Tried] | None = None) -> l
     except DocumentError as error:
         return [_fault(definition, fault) for fault in error.faults]
     found = [*_of_standards(procedure), *_of_units(draft, procedure)]
-    if not procedure.quantities:
-        found.append(
-            Obstacle("definition.tables", _("No figure is reported, so a certificate would be empty."))
-        )
     tried = try_examples(draft) if tried is None else tried
     if not tried:
         message = _("Add a worked example, with expected figures that were worked out elsewhere.")

@@ -44,6 +44,7 @@ THINGS = {
     "order-items": "item",
     "certificates": "certificate",
     "procedures": "procedure",
+    "definitions": "definition",
     "studies": "study",
     "runs": "draft",
     **dict.fromkeys(["approve", "return", "content", "preview"], "submitted"),

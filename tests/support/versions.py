@@ -27,7 +27,7 @@ def ruler(formula="shown - nominal", item=("division",), **more):
     return definition(table, item=fields, key="ruler", title={"zh": "直尺", "en": "Ruler"}) | more
 
 
-def example(value="0.20", U="0.10", item=("division",), **more):  # noqa: N803
+def example(value="0.20", U="0.10", item=("division",), **more):
     expected = [{"quantity": "error", "nominal": "10", "value": value, "U": U}]
     document = deepcopy(READINGS) | {"item": dict.fromkeys(item, "0.5")}
     return {"name": "At 10 mm", "source": "By hand", "document": document, "expected": expected} | more

@@ -42,7 +42,7 @@ def test_a_draft_may_have_faults_but_no_unsound_key_or_size(lab):
         ([], [], "definition"),
         ({}, [], "definition.key"),
         (ruler(key="直尺"), [], "definition.key"),
-        (ruler(key="Burette"), [], "definition.key"),
+        (ruler(key="Pyknometer"), [], "definition.key"),
         (ruler(note="x" * 500_000), [], "definition"),
         (ruler(note=nested(30)), [], "definition"),
         (ruler(note="\ud800"), [], "definition"),
@@ -62,7 +62,9 @@ def test_a_key_has_one_draft_and_only_a_first_draft_changes_its_key(lab):
     first, other = start_definition(lab.technician, ruler()), start_definition(lab.manager, ruler(key="tape"))
     for key in ("ruler", "RULER"):
         assert refusal(start_definition, lab.manager, ruler(key=key)) == {"definition.key": "duplicate"}
-        assert refusal(save_definition, lab.manager, other, ruler(key=key), []) == {"definition.key": "duplicate"}
+        assert refusal(save_definition, lab.manager, other, ruler(key=key), []) == {
+            "definition.key": "duplicate"
+        }
     assert save_definition(lab.technician, first, ruler(key="rule"), []).key == "rule"
     in_use(lab)
     second = start_definition(lab.technician, ruler())
@@ -114,10 +116,18 @@ def test_approval_needs_a_sound_definition_and_examples_that_are_met_and_cover_i
         (ruler(), [example(U="")], ["examples"]),
         (ruler(), [example(value="")], ["examples"]),
         (ruler(), [example(item=())], ["examples.0.document.item.division"]),
-        (with_part("figures", figure("twice", "2 * shown", report="value", places=1)), [example()], ["examples"]),
+        (
+            with_part("figures", figure("twice", "2 * shown", report="value", places=1)),
+            [example()],
+            ["examples"],
+        ),
         (with_part("standards", role), [example()], ["definition.tables.0.standards.0.kind"]),
-        (with_part("standards", role | {"kind": "balance"}), [example()], ["definition.tables.0.standards.0.unit"]),
-        (unreported, [], ["definition.tables", "examples"]),
+        (
+            with_part("standards", role | {"kind": "balance"}),
+            [example()],
+            ["definition.tables.0.standards.0.unit"],
+        ),
+        (unreported, [], ["definition.tables"]),
     ]:
         save_definition(lab.technician, draft, defined, examples)
         assert list(refusal(approve_definition, lab.manager, draft)) == fields
@@ -151,8 +161,12 @@ def test_a_key_keeps_its_unit_once_figures_are_stored_under_it(lab):
     in_use(lab)
     ruler_draft(lab)
     defined = ruler()
-    defined["item"][0]["unit"] = defined["tables"][0]["cells"][0]["unit"] = defined["tables"][0]["unit"] = "cm"
-    assert list(refusal(approve_definition, lab.manager, start_definition(lab.technician, defined, [example()]))) == [
+    defined["item"][0]["unit"] = defined["tables"][0]["cells"][0]["unit"] = defined["tables"][0]["unit"] = (
+        "cm"
+    )
+    assert list(
+        refusal(approve_definition, lab.manager, start_definition(lab.technician, defined, [example()]))
+    ) == [
         "definition.item.0.key",
         "definition.tables.0.key",
         "definition.tables.0.cells.0.key",
@@ -200,7 +214,9 @@ def test_the_trail_says_what_changed_in_few_words(lab):
 
 def test_differences_go_by_key_and_notice_a_new_order():
     old, new = ruler(item=("a", "b")), ruler(item=("a", "new", "b"))
-    assert {each.place for each in differences(old, new)} == {f"item/new/{key}" for key in ("key", "label", "unit")}
+    assert {each.place for each in differences(old, new)} == {
+        f"item/new/{key}" for key in ("key", "label", "unit")
+    }
     old["item"].reverse()
     (moved,) = differences(old, ruler(item=("a", "b")))
     assert (moved.label, moved.before, moved.after) == ("Item field › their order", "b, a", "a, b")

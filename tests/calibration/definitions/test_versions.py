@@ -177,6 +177,10 @@ def test_its_settings_are_only_the_scope_in_the_unit_of_its_points_and_work_on_s
         save(row, digits=1)
     assert save(row).scope == {"error": [{"low": "0", "high": "100", "constant": "3"}]}
     shown = client.get(reverse("procedure", args=["ruler"])).text
-    assert ("From / mm" in shown, "constant part / µm" in shown, "Repeatability" in shown) == (True, True, False)
+    assert ("From / mm" in shown, "constant part / µm" in shown, "Repeatability" in shown) == (
+        True,
+        True,
+        False,
+    )
     assert not [key for key, _title in subject_choices() if key.startswith("ruler")]
     assert "Ruler" in client.get(reverse("authorisations")).text
