@@ -161,8 +161,12 @@ def take_up_corrections(actor: User, run: Run, seen: str | None = None) -> Run:
         require_authorisation(actor, Role.TECHNICIAN, run.procedure)
         return take_up_wishes(actor, run)
     reason = "\n".join(local(in_a_line([each])) for each in corrections_since(run))
+    version = run.method.version
     take_step(actor, run, Action.TAKE_UP, seen=seen, reason=reason)
     run = take_up_wishes(actor, run)
+    if run.method.version != version:
+        # As a draft it follows a new definition, whose results nobody has seen.
+        return run
     try:
         return submit_run(actor, run)
     except ValidationError:

@@ -17,7 +17,7 @@ from lims.core.text.language import local
 def run_table(found: QuerySet[Run]) -> Table:
     columns: list[Column] = [
         (_("Run"), "number"),
-        (_("procedure"), lambda run: local(run.method.title)),
+        (_("procedure"), lambda run: local(run.instrument.kind.title)),
         (_("Instrument"), lambda run: named(run.instrument)),
         (_("serial number"), "instrument.serial_number"),
         (_("model"), "instrument.model"),

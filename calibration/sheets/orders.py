@@ -13,6 +13,7 @@ from calibration.sheets.layout import Layout
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
 from lims.core.text import Text
+from lims.instruments.kinds import KINDS
 from lims.instruments.models import Instrument
 from lims.orders.models import Order, OrderItem
 
@@ -85,10 +86,15 @@ def with_runs(items: QuerySet[OrderItem]) -> QuerySet[OrderItem]:
     return items.select_related("instrument").prefetch_related(Prefetch("runs", runs, to_attr="live_runs"))
 
 
+def _startable(user: User) -> QuerySet:
+    retired = [key for key, kind in KINDS.items() if kind.is_retired]
+    return authorised_procedures(user, Role.TECHNICIAN).exclude(procedure__in=retired)
+
+
 def orders_to_start(user: User) -> QuerySet[Order]:
     """Those with an item that this technician could start on, the earliest promised first."""
     unstarted = OrderItem.objects.filter(
-        order=OuterRef("pk"), instrument__procedure__in=authorised_procedures(user, Role.TECHNICIAN)
+        order=OuterRef("pk"), instrument__procedure__in=_startable(user)
     ).exclude(Exists(_LIVE.filter(order_item=OuterRef("pk"))))
     waiting = Order.objects.visible_to(user).filter(Exists(unstarted), returned_on=None)
     return waiting.order_by(F("promised_on").asc(nulls_last=True), "pk")
@@ -106,7 +112,7 @@ def next_item(actor: User, order: Order, after: int = 0) -> OrderItem | None:
     items = (
         order.items.filter(instrument__customer=order.customer_id).exclude(Exists(taken)).exclude(pk=after)
     )
-    items = items.filter(instrument__procedure__in=authorised_procedures(actor, Role.TECHNICIAN))
+    items = items.filter(instrument__procedure__in=_startable(actor))
     return items.filter(pk__gt=after).first() or items.first()
 
 

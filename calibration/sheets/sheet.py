@@ -155,7 +155,7 @@ class Sheet:
         return {
             "procedure": self.procedure.key,
             **self.procedure.in_document,
-            "item": self.run.instrument.item,
+            "item": self.run.item,
             "environment": {},
             **(_nest({key: text for key, text in stated.items() if key.partition(".")[0] in parts}) or {}),
             "readings": readings,

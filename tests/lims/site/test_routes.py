@@ -7,6 +7,7 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
+from calibration.definitions.services import start_definition
 from calibration.models import RepeatabilityStudy
 from calibration.monte_carlo.checks import document_hash, request_check
 from certificates.webhooks.events import enqueue
@@ -30,6 +31,7 @@ from lims.standards.models import AddedKind, IntermediateCheck
 from lims.standards.services import record_check, save_kind
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents, blank_pdf, blank_print
+from tests.support.versions import example, ruler
 
 VISITORS = ("anonymous", "customer-a", "customer-b", "technician", "reviewer", "signatory", "manager")
 # An answer for each visitor, in that order: a status, or `login` for a redirect to the login page.
@@ -187,6 +189,18 @@ ROUTES = {
     "api-certificate-record": ("api", "certificate", "401 403 404  200 200 200 200"),
     "api-certificate-retry": ("api-post", "certificate", "401 403 404  200 200 200 200"),
     "procedures": ("get", None, STAFF),
+    "definitions": ("get", None, STAFF),
+    "definition": ("get", "definition", STAFF),
+    "approve_definition": ("post", "definition", "login 404 404  403 403 302 302"),
+    "discard_definition": ("post", "definition", "login 404 404  302 403 403 302"),
+    "revise_definition": ("post", "definition", "login 404 404  302 403 403 302"),
+    "retire_definition": ("get", "definition", "login 404 404  403 403 200 200"),
+    "api-definition-list": ("api", None, API_STAFF),
+    "api-definition-detail": ("api", "definition", API_STAFF),
+    "api-definition-review": ("api", "definition", API_STAFF),
+    "api-definition-approve": ("api-post", "definition", "401 404 404  403 403 428 428"),
+    "api-definition-discard": ("api-post", "definition", "401 404 404  428 403 403 428"),
+    "api-definition-retire": ("api-post", "definition", "401 404 404  403 403 400 400"),
     "procedure": ("get", "procedure", STAFF),
     "edit_procedure": ("get", "procedure", MANAGER),
     "validation": ("get", None, MANAGER),
@@ -315,6 +329,7 @@ def fill(lab):
         "added_kind": save_kind(lab.manager, AddedKind(key="block", name="量块", unit="mm")),
         "scanned": lab.edit(balance.present_certificate, scan=scan),
         "study": RepeatabilityStudy.objects.get(),
+        "definition": start_definition(lab.technician, ruler(), [example()]),
         "draft": lab.draft(),
         "submitted": lab.submitted(),
         "reviewed": lab.reviewed(),
