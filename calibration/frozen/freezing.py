@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import cast
 
 from django.utils import timezone
@@ -227,6 +227,12 @@ def freeze(sheet: Sheet) -> Submission:
     return submission
 
 
+def printed_of_definition(definition: Mapping[str, object]) -> str:
+    """No document prints its note, and a formula's white space is printed as plain spaces."""
+    printed = {key: part for key, part in definition.items() if key != "note"}
+    return " ".join(json.dumps(printed, ensure_ascii=False, default=str).split())
+
+
 def printed_texts(content: Content) -> Iterator[tuple[str, str]]:
     """What people wrote that the documents print, part by part, each with the part's name."""
     parts = {
@@ -242,6 +248,4 @@ def printed_texts(content: Content) -> Iterator[tuple[str, str]]:
     for part, name in parts.items():
         yield name, json.dumps(content.get(part), ensure_ascii=False)
     if definition := content["document"].get("definition"):
-        printed = {key: part for key, part in definition.items() if key != "note"}
-        # A formula's white space is printed as plain spaces.
-        yield _("The procedure's definition"), " ".join(json.dumps(printed, ensure_ascii=False).split())
+        yield _("The procedure's definition"), printed_of_definition(definition)

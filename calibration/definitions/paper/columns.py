@@ -15,6 +15,7 @@ _DIGIT, _PADDING, _NARROWEST, _SMALL_PRINT = 0.56, 0.8, 3.0, 0.8
 _HEAD_LINES = 3
 # The stylesheets align up to so many characters on each side of the decimal point.
 _ALIGNED = 12
+_KEPT_ON_ONE_PAGE = 6
 _WHOLE = re.compile("-?[0-9]*")
 NO_WORDS = Text("", "")
 
@@ -111,6 +112,10 @@ class Band:
     @property
     def has_two_heads(self) -> bool:
         return any(group.head and group.has_heads for group in self.groups)
+
+    @property
+    def is_short(self) -> bool:
+        return len(self.groups[0].columns[0].values) <= _KEPT_ON_ONE_PAGE
 
     @property
     def rows(self) -> list[list[tuple[Value, str]]]:

@@ -12,11 +12,14 @@ from calibration.frozen.corrections import compare
 from calibration.sheets.drafts import start_run
 from calibration.workflow import submit_run
 from certificates.views.uncertainty_report import report_html
+from lims.site.demo.register import add_standard
+from lims.standards.models import AddedKind
+from lims.standards.services import save_kind
 from tests.support.benches import Benches
 from tests.support.browsing import MARKUP, visit
 from tests.support.checks import ask, fewer_trials, work_on
 from tests.support.defined import approved, defined_draft, entries_of
-from tests.support.documents.defined import definition, document, figure
+from tests.support.documents.defined import case, definition, document, figure
 from tests.support.pdfs import blank_documents
 
 LENGTH = "readings.main.1.x.0"
@@ -116,3 +119,19 @@ def test_a_figure_is_plotted_across_versions_with_its_limit_until_its_unit_chang
         ]
         # The scale spans the bars and the limit. From zero, it would show nothing.
         assert sorted(page.texts(".//figure//text[@text-anchor='end']")[-3:]) == ["1000.4", "1001", "999.8"]
+
+
+def test_the_review_page_has_the_pieces_that_the_register_chose_for_each_load(lab):
+    save_kind(lab.manager, AddedKind(key="weight", name="砝码", unit="g", is_set=True))
+    pieces = [
+        {"nominal": nominal, "correction": correction, "form": "standard", "value": "0.00002"}
+        for nominal, correction in (("10", "0"), ("20", "0.00001"), ("30", "-0.00004"), ("200", "0.0001"))
+    ]
+    box = add_standard(
+        lab.manager, ("weight", "W01", "砝码组", "Weights", "0", "200"), {"accuracy": "E2", "pieces": pieces}
+    )
+    approved(lab, given := case("electronic-balance"))
+    run = submit_run(lab.technician, defined_draft(lab, given, weights=box))
+    cells = visit(lab, lab.reviewer, run.get_absolute_url()).cells
+    assert "W01 20 g 0.00001 g u = 0.00002 g W01 30 g −0.00004 g" in cells
+    assert ("50 50.0003 30 g + 20 g −0.00003" in cells, "W01 10 g" in cells) == (True, False)

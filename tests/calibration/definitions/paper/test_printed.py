@@ -1,5 +1,7 @@
 """The record, the certificate and the DCC of a defined procedure, whatever the definition's shape."""
 
+from copy import copy
+
 import lxml.html
 import pytest
 from django.template.loader import render_to_string
@@ -10,11 +12,14 @@ from calibration.frozen.freezing import printed_texts
 from certificates.dcc import write_dcc
 from certificates.dcc.units import d_si
 from certificates.documents.declarations import DCC, declarations
+from certificates.views.uncertainty_report import report_html
+from lims.core.printing.pdf import print_pdf
 from lims.core.printing.unprintable import unprintable
 from tests.support import dccs
 from tests.support.browsing import MARKUP
 from tests.support.documents.defined import CASES, case, definition, document, expected, figure, of_figures
 from tests.support.documents.defined_runs import LONG, TERMS, holding, reading, shaped
+from tests.support.documents.layouts import Layout
 from tests.support.documents.runs import layout_of
 from tests.support.laboratory import NO_FONT_HAS
 
@@ -230,3 +235,12 @@ def test_nothing_is_outside_the_margins_or_cut(signed, given):
         "certificate": [],
         "record": [],
     }
+
+
+@pytest.mark.slow
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("given", [shape.values[0] for shape in SHAPES.values()], ids=SHAPES)
+def test_nor_in_the_evaluation_report(signed, given):
+    draft = copy(signed.run)
+    draft.submission = None
+    assert Layout(print_pdf, report_html(draft, holding(signed, given).content), {}).faults()[:5] == []
