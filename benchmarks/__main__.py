@@ -19,6 +19,7 @@ GROUPS: list[str] = [
     "workers",
     "uncertainty",
     "growth",
+    "defined",
     "importing",
     "load",
 ]
