@@ -112,13 +112,13 @@ class RunSerializer(Typed):
     def to_representation(self, run: Run) -> WholeRun:
         if run.submission:
             problems, results, findings = [], run.frozen.content["results"], run.frozen.content["findings"]
-            corrections = corrections_since(run)
+            corrections, working = corrections_since(run), run.frozen.content.get("working")
         else:
             sheet = Sheet(run)
-            problems, results = problems_of(sheet), sheet.results
+            problems, results, working = problems_of(sheet), sheet.results, sheet.working
             findings = [finding.as_json() for finding in sheet.findings]
             corrections = [wish.difference for wish in sheet.new_wishes]
-        return {
+        whole: WholeRun = {
             **_listed(run),
             "entries": {key: text for key, text in sorted(run.entries.items()) if text},
             "captured": run.captured,
@@ -138,6 +138,9 @@ class RunSerializer(Typed):
                 for s in run.steps.all()
             ],
         }
+        if working:
+            whole["working"] = working
+        return whole
 
 
 class Entries(Sent):

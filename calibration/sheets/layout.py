@@ -183,6 +183,10 @@ class Layout:
         return _every_grid(self.procedure, tuple(self.item.items()), tuple(self.options.items()))
 
     @cached_property
+    def _cells(self) -> dict[str, dict[str, Entry]]:
+        return {path: {entry.key: entry for entry in grid.entries} for path, grid in self.grids.items()}
+
+    @cached_property
     def _every_role(self) -> dict[str, Role]:
         return _roles(self.grids.values()) | self.roles
 
@@ -253,8 +257,7 @@ class Layout:
 
     def entry(self, key: str) -> Entry | None:
         if grid := self.grid_of(key):
-            cell = self._cell_of(key)
-            return next((entry for entry in grid.entries if entry.key == cell), None)
+            return self._cells[grid.path].get(self._cell_of(key))
         if role := self._every_role.get(key):
             return Entry(key, role.label, "line")
         return self.details.get(key)
@@ -281,13 +284,13 @@ class Layout:
         if entry and entry.label == where and (grid.fixed or grid.quantity.figures is None):
             return where
         if not grid.fixed:
-            nominal, rows = entries.get(f"{row}.nominal", "").strip()[:20], self.rows(grid, entries)
+            nominal = entries.get(f"{row}.nominal", "").strip()[:20]
             if nominal and key != f"{row}.nominal":
                 point = Text("{title} at {nominal} {unit}", "{title} {nominal} {unit} 点")
                 bare = Text("{title} at {nominal}", "{title} {nominal} 点")
                 unit = grid.quantity.unit
                 where = (point if unit else bare).format(title=where, nominal=nominal, unit=unit)
-            elif row in rows:
+            elif row in (rows := self.rows(grid, entries)):
                 where = Text("{title}, row {n}", "{title}第 {n} 行").format(
                     title=where, n=rows.index(row) + 1
                 )

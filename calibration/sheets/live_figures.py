@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.frozen.content import Result, is_floored
+from calibration.sheets.layout import role_key
 from calibration.sheets.sheet import Row, Sheet
 
 
@@ -39,6 +40,14 @@ def _of_result(result: Result) -> dict[str, str]:
     return result["reported"] | {key: text for key, text in beside.items() if text}
 
 
+def _loads(sheet: Sheet, row: Row) -> Iterator[tuple[str, str]]:
+    """By role, the pieces of a set to use. A load's term comes first, and is named after them."""
+    for role in row.grid.roles:
+        chosen, terms = sheet.register.chosen.get(role_key(role)), row.point.get("uncertainties", {})
+        if chosen and chosen.certificate.pieces and terms.get(role.key):
+            yield f"{row.key}.loads.{role.key}", terms[role.key][0]["name"]
+
+
 def _of_row(row: Row) -> dict[str, Any]:
     if row.grid.quantity.figures is None:
         reported = row.result["reported"] if row.result else {}
@@ -51,6 +60,7 @@ def live_figures(sheet: Sheet) -> dict[str, str]:
     figures: dict[str, str] = {}
     for row in sheet.rows:
         figures.update(_flatten(row.key, _of_row(row)))
+        figures.update(_loads(sheet, row))
     for key, chosen in sheet.register.chosen.items():
         certificate = chosen.certificate
         figures[f"{key}.range"] = certificate.certifies.replace("-", "−")

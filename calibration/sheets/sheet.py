@@ -139,6 +139,14 @@ class Sheet:
         return [result for row in self.rows for result in row.results]
 
     @property
+    def working(self) -> dict[str, list[dict[str, Any]]]:
+        """By table, each row's figures so far, for a procedure whose tables are not its quantities."""
+        return {
+            table.key: [row.working for row in self.rows if row.grid.quantity is table]
+            for table in self.procedure.own_tables
+        }
+
+    @property
     def document(self) -> dict[str, Any]:
         """The measurement document."""
         return self._document(self.rows)
@@ -298,9 +306,12 @@ class Sheet:
         self.findings += [replace(finding, field=join(row.key, finding.field)) for finding in findings]
 
     def _note_on(self, row: Row, error: DocumentError) -> None:
-        if isinstance(error, Waiting) and row.grid.quantity.figures is not None:
+        has_figures = row.grid.quantity.figures is not None
+        if has_figures and isinstance(error, Waiting):
             row.waits_for = [fault.field for fault in error.faults]
-        self._note(error, row.key)
+        # A definition's next version may ask more of the item. That is no fault of a row.
+        is_of_item = has_figures and all(fault.field.startswith("item.") for fault in error.faults)
+        self._note(error, "" if is_of_item else row.key)
 
     def _note(self, error: DocumentError, row: str) -> None:
         for fault in error.faults:

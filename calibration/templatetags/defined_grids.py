@@ -16,11 +16,12 @@ from lims.core.forms.fields import entry_label
 from lims.core.text.entries import Entry
 from lims.core.text.language import local
 from lims.core.text.numbers import per_unit
+from lims.standards.kinds import KINDS
 
 register = template.Library()
 # In columns of a reading's width: what a screen holds, and the readings of a line once they are wrapped.
 WIDTH, LINE = 15, 10
-_OF_A_LIST = 5
+_OF_A_LIST, _OF_A_LOAD = 5, 2
 
 
 def _head(part: Cell | Figure) -> str:
@@ -120,8 +121,10 @@ def _plan(grid: TableGrid, lists: set[str]) -> dict[str, Any]:
         if figure.report or figure.formula.text != "0"
     ]
     lines = list(_lines(reads)) if typed > LINE + 2 else []
+    sets = [role for role in grid.roles if role.kind in KINDS and KINDS[role.kind].is_set]
+    taken = typed + _OF_A_LOAD * len(sets)
     choices = [figures] if table.single else [figures, [each for each in figures if each.figure.report]]
-    fitting = (each for each in choices if typed and not lines and typed + _width(each) <= WIDTH)
+    fitting = (each for each in choices if typed and not lines and taken + _width(each) <= WIDTH)
     beside = next(fitting, [])
     keys = {each.figure.key for each in beside}
     below = [each for each in figures if each.figure.key not in keys]
@@ -130,12 +133,13 @@ def _plan(grid: TableGrid, lists: set[str]) -> dict[str, Any]:
         "point": None if table.single else grid.entries[0],
         "point_unit": per_unit(table.unit),
         "reads": reads,
+        "sets": sets,
         "lines": lines,
         "numbers": range(1, LINE + 1) if any(read.is_list for read in reads) else (),
         "line_length": LINE,
         "beside": beside,
-        "is_narrow": not lines and typed + _width(beside) <= WIDTH / 2,
-        "is_dense": typed + _width(beside) > LINE + 1,
+        "is_narrow": not lines and taken + _width(beside) <= WIDTH / 2,
+        "is_dense": taken + _width(beside) > LINE + 1,
         "listed": below if table.single else [],
         "lists_budgets": any(each.has_budget for each in below),
         "lists_limits": any(each.figure.limits for each in below),

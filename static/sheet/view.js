@@ -77,8 +77,8 @@ export class View {
     template.innerHTML = grid.querySelector("template").innerHTML.replaceAll('"ROW.', `"${key}.`);
     const row = template.content.firstElementChild;
     row.dataset.row = key;
-    const notes = row.querySelector(".notes td");
-    if (notes) notes.colSpan = [...grid.rows[0].cells].reduce((sum, cell) => sum + cell.colSpan, 0);
+    const width = [...grid.rows[0].cells].reduce((sum, cell) => sum + cell.colSpan, 0);
+    for (const cell of row.querySelectorAll(".notes td, [data-across]")) cell.colSpan = width;
     return row;
   }
 

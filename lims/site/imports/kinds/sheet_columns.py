@@ -20,7 +20,7 @@ CELL = "cell."
 NAMING = {"label", "customer", "serial_number", "model"}
 _BY_NUMBER = Text("The standard's number.", "填写标准器编号。")
 _STANDARD = Text("Standard used", "所用标准器")
-_ROOM = Text("Room", "环境")
+_CONDITIONS = Text("Conditions", "校准条件")
 _LABEL = Column(
     "label",
     (Text("Label", "标签号"),),
@@ -127,12 +127,13 @@ def _usual_columns() -> list[Column]:
 @lru_cache(maxsize=256)
 def own_columns(procedure: Procedure) -> OwnColumns:
     layout, usual = Layout(procedure, {}, {}), Headings(_usual_columns())
+    common = {column.key for column in _around([])}
+    further = (entry for entry in layout.details.values() if entry.key not in common)
     worded = [
-        *(Worded(replace(of_entry(entry), synonyms=()), _ROOM) for entry in procedure.entries),
+        *(Worded(replace(of_entry(entry), synonyms=()), _CONDITIONS) for entry in further),
         *(Worded(replace(_of_role(role), synonyms=(role.key,)), _STANDARD) for role in layout.roles.values()),
         *(_of_cell(grid, entry) for grid in layout.shown for entry in grid.entries),
     ]
-    common = {column.key for column in _around([])}
     return OwnColumns(told_apart(worded, usual, lambda key: key not in common), usual)
 
 

@@ -68,7 +68,8 @@ def test_labels_that_repeat_or_are_the_usual_headings_keep_their_own_readings(la
     cells = [cell(f"c{n}", "10⁻⁶", label=label) for n, label in enumerate(labels)]
     instrument = add(lab, of_size(1, 1, cells))
     row = NAMED | {"cell.main:nominal": "1"} | {f"cell.main:c{n}": str(n) for n in range(len(labels))}
-    assert planned(lab.technician, "readings", content := file_of("readings", language, row)).notes == []
+    content = file_of("readings", language, row)
+    assert planned(lab.technician, "readings", content).notes == []
     imported(lab.technician, "readings", content)
     expected = {f"readings.main.1.c{n}": str(n) for n in range(len(labels))}
     assert readings_of(instrument) == expected | {"readings.main.1.nominal": "1"}
