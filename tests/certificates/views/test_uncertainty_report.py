@@ -10,7 +10,7 @@ from django.utils.html import strip_tags
 
 from calibration.frozen.assessment import Requirement
 from calibration.monte_carlo.checks import present_content
-from calibration.procedures import procedures
+from calibration.procedures import built_in, procedures
 from calibration.templatetags.uncertainty import formula
 from certificates.views.uncertainty_report import report_html
 from lims.core.printing.pdf import print_pdf
@@ -94,7 +94,7 @@ def test_a_procedure_that_it_has_never_heard_of_needs_no_equation(lab):
     content["procedure"]["key"] = "ruler"
     content["results"] = [content["results"][0] | {"quantity": "length"}]
     content["document"]["readings"] = {"length": [{}]}
-    with patch.dict(procedures(), ruler=replace(known, key="ruler", quantities=(length,))):
+    with patch.dict(built_in(), ruler=replace(known, key="ruler", quantities=(length,))):
         assert not lacking(words(run, content), "3.1 长度", "states no equation", "U = 0.22")
 
 
