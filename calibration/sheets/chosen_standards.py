@@ -104,6 +104,8 @@ class RegisterOnDay:
         self.refusals = 0
         # By role, whether or not a standard is chosen for it yet.
         self.used_at: dict[str, list[Decimal]] = {}
+        # By the field for a set's pieces, and by value: the loads that its rows took.
+        self.loads: dict[str, dict[Decimal, Load]] = {}
         self.studies_used: dict[int, RepeatabilityStudy] = {}
         roles = {key: role for key, text in entries.items() if text and (role := layout.role_of(key))}
         typed = (entries[key] for key in roles)
@@ -144,13 +146,17 @@ class RegisterOnDay:
             return None
         return chosen
 
+    def _note_load(self, role: Role, load: Load) -> None:
+        self.loads.setdefault(pieces_key(role), {})[load.nominal] = load
+        if (unused := _unused(role, load)) in self.findings:
+            self.findings.remove(unused)
+
     def terms(self, role: str, used_at: Sequence[Decimal]) -> list[dict[str, str]]:
         if chosen := self._covering(role, used_at):
             try:
                 terms = chosen.served.stated(used_at)
-                if chosen.served.named:
-                    unused = _unused(chosen.role, chosen.served.load(used_at))
-                    self.findings = [each for each in self.findings if each != unused]
+                if chosen.served.pieces:
+                    self._note_load(chosen.role, chosen.served.load(used_at))
                 return [term | {"ref": chosen.ref} for term in terms]
             except figures.NotCovered as gap:
                 self._refuse(chosen, _NO_TERM, gap)

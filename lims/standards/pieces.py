@@ -130,7 +130,7 @@ class Load:
         """The pieces were calibrated against the same standards, so their uncertainties add up linearly."""
         name = self.name if len(self.name) <= _MAX_NAME else f"{self.name[: _MAX_NAME - 1]}…"
         if len({(piece["form"], Decimal(piece.get("k", 0))) for piece in self.pieces}) == 1:
-            stated = {key: self.pieces[0][key] for key in ("form", "k") if key in self.pieces[0]}
+            stated: Row = {key: self.pieces[0][key] for key in ("form", "k") if key in self.pieces[0]}
             value = _total([Decimal(piece["value"]) for piece in self.pieces])
         else:
             total = _total([standard_uncertainty(piece) for piece in self.pieces])

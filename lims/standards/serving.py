@@ -9,13 +9,8 @@ from lims.core.text import InputError, Text
 from lims.core.text.numbers import plain
 from lims.core.text.units import Conversion, conversion
 from lims.standards import figures
-from lims.standards.kinds import KINDS
 from lims.standards.pieces import Load, NoLoad, load_for
 
-_NO_KIND = Text(
-    "The register has no kind of standard with the key “{kind}”. A manager adds it.",
-    "台账中没有代号为“{kind}”的标准器类型，请管理员添加。",
-)
 _NOT_CONVERTED = Text(
     "The register keeps this kind of standard in “{kept}”, which cannot be converted to “{unit}”.",
     "台账中此类标准器的单位为“{kept}”，无法换算为“{unit}”。",
@@ -41,17 +36,6 @@ class Units:
         if not ((there := conversion(unit, kept)) and (back := conversion(kept, unit))):
             raise InputError(_NOT_CONVERTED.format(kept=kept or "1", unit=unit or "1"))
         return cls(kept, there, back)
-
-
-def unsuited(kind: str, unit: str | None) -> Text | None:
-    """Why no standard of a kind could serve a role that has this unit."""
-    if kind not in KINDS:
-        return _NO_KIND.format(kind=kind)
-    try:
-        Units.between(KINDS[kind].measure.unit, unit)
-    except InputError as error:
-        return error.text
-    return None
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ class CertificateInBrief(Shown):
 def _kind() -> serializers.CharField:
     """No list of choices: the description is the same for every laboratory."""
     built_in = ", ".join(f"`{key}`" for key in KINDS.own)
-    return serializers.CharField(max_length=30, help_text=f"{built_in}, or a key from `standard-kinds`.")
+    return serializers.CharField(allow_blank=True, help_text=f"{built_in}, or a key from `standard-kinds`.")
 
 
 class StandardSerializer(Shown):

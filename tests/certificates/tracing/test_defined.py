@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 
 from calibration.frozen.corrections import corrections_since
 from calibration.sheets.fitness import offers
+from calibration.sheets.live_figures import live_figures
 from calibration.sheets.sheet import Sheet
 from calibration.workflow import submit_run
 from certificates.models import FrozenFact
@@ -80,6 +81,14 @@ def test_a_standard_in_kpa_serves_a_role_in_mpa_within_its_range(lab):
         assert name.en == group
 
 
+def test_a_balance_in_g_gives_a_role_in_mg_the_term_of_its_range(lab):
+    balance, limit = lab.standards["balance"], {"name": "示值误差", "form": "rectangular"}
+    terms = [limit | {"high": "0.5", "value": "0.00005"}, limit | {"low": "0.5", "value": "0.00010"}]
+    lab.edit(balance.present_certificate, terms=terms)
+    rows = Sheet(draft(lab, worked("piston_pipette"), balance=balance)).rows[:2]
+    assert [row.point["uncertainties"]["balance"][0]["half_width"] for row in rows] == ["0.05", "0.10"]
+
+
 def test_a_standard_whose_unit_does_not_convert_is_refused_on_the_sheet(lab):
     _standard, run = gauge_run(lab)
     AddedKind.objects.update(unit="mm")
@@ -94,6 +103,9 @@ def test_a_load_is_of_the_fewest_pieces_unless_others_are_named(lab):
         ("-0.00002", "20 g", "0.000025"),
         ("-0.00005", "100 g + 50 g", "0.00008"),
     ]
+    assert (
+        live_figures(Sheet(run))["pieces.weights"] == "Pieces taken: 空载 no load; 20 g; 150 g = 100 g + 50 g"
+    )
     run = lab.type_in(run, {"pieces.weights": "20*；100 + 20 + 20* + 10"})
     assert not Sheet(run).blockers
     assert taken(run, "weights")[1:] == [

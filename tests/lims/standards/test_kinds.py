@@ -7,7 +7,6 @@ from lims.api.description import description
 from lims.standards.kinds import KINDS
 from lims.standards.models import AddedKind, Standard
 from lims.standards.services import save_kind
-from lims.standards.serving import unsuited
 from tests.support.api import Api
 from tests.support.browsing import visit
 from tests.support.defined import approved
@@ -49,12 +48,9 @@ def test_a_kind_cannot_be_taken_for_another(lab, field, typed):
 def test_a_kind_that_an_approved_definition_names_keeps_its_key_and_unit(lab):
     with pytest.raises(PermissionDenied):
         save_kind(lab.technician, AddedKind(key="manometer", name="压力计"))
-    assert "no kind" in unsuited("manometer", "MPa").en
     kind = save_kind(lab.manager, AddedKind(key="manometer", name="压力计", unit="mm"))
-    assert "cannot be converted" in unsuited("manometer", "MPa").en
     kind.unit = "kPa"
     save_kind(lab.manager, kind)
-    assert unsuited("manometer", "MPa") is None
     approved(lab, worked("pressure_gauge"))
     kind.key, kind.unit = "gauge", "MPa"
     with pytest.raises(ValidationError) as refusal:
@@ -78,6 +74,7 @@ def test_a_program_adds_a_kind_and_a_set(lab):
         api.send("post", "standards/", box | {"kind": "weight"}).json()["errors"][0]["code"]
         == "invalid_choice"
     )
+    assert api.send("post", "standards/", box | {"kind": ""}).json()["errors"][0]["field"] == "kind"
     kind = api.post("standard-kinds/", key="weight", name="砝码", unit="g", is_set=True)
     standard = api.post("standards/", kind="weight", **box)
     assert api.ids("standards/?kind=weight") == [standard["id"]]
