@@ -37,8 +37,8 @@ class ShownQuantity(TypedDict):
 class ShownProcedure(TypedDict):
     """A procedure, with what a program needs in order to use it.
 
-    `item` is what an instrument of this kind states. `schema` is the JSON Schema of its document. Only one that
-    the laboratory defined has `is_retired`, and its document must carry that `definition`.
+    `item` is what an instrument of this kind states. `schema` is the JSON Schema of its document. Only one
+    that the laboratory defined has `is_retired`, and its document must carry that `definition`.
     """
 
     id: str
