@@ -26,7 +26,7 @@ def _ems(text: str) -> float:
 
 @dataclass(frozen=True)
 class Head:
-    """`symbol` is one of the product's own, such as U. `key` is the name by which formulas know it."""
+    """A column's head. `symbol` is the product's own, such as U, and `key` is its name in formulas."""
 
     label: Text = NO_WORDS
     unit: str = ""

@@ -15,7 +15,7 @@ _POINT = Text("Point", "校准点")
 
 @dataclass(frozen=True)
 class Row:
-    """`working` and `results` are by figure. `captured` are the cells that came from a balance."""
+    """One point. `working` and `results` are by figure, and `captured` are its cells from a balance."""
 
     readings: dict[str, Any]
     working: dict[str, Any]
