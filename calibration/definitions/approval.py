@@ -1,5 +1,6 @@
 """What a definition must pass before it is used (ISO/IEC 17025, 7.11.2)."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -12,7 +13,8 @@ from calibration.definitions.differences import fault_label, reading_label
 from calibration.models import ProcedureDefinition, ProcedureSettings
 from calibration.procedures.document import DocumentError, Fault, join
 from lims.accounts.models import User
-from lims.core.text import Text
+from lims.core.printing.unprintable import name_characters, unprintable
+from lims.core.text import Text, tidy
 from lims.core.text.language import local
 from lims.core.text.units import conversion
 from lims.instruments.models import Instrument
@@ -25,6 +27,10 @@ class Obstacle(NamedTuple):
 
     field: str
     message: str
+
+    @property
+    def is_of_a_kind(self) -> bool:
+        return self.field.endswith(".kind")
 
 
 @dataclass(frozen=True)
@@ -104,6 +110,14 @@ def _of_units(draft: ProcedureDefinition, procedure: DefinedProcedure) -> Iterat
             yield Obstacle(f"definition.{path}.key", message % named)
 
 
+def _of_print(procedure: DefinedProcedure) -> Iterator[Obstacle]:
+    """No run of it could be submitted, and by then it could not be changed."""
+    printed = {key: part for key, part in procedure.in_document["definition"].items() if key != "note"}
+    if characters := unprintable(tidy(json.dumps(printed, ensure_ascii=False))):
+        message = _("No installed font can print these characters: %(characters)s. Replace them.")
+        yield Obstacle("definition", message % {"characters": name_characters(characters)})
+
+
 def _of_example(procedure: DefinedProcedure, tried: Tried) -> Iterator[Obstacle]:
     path, named = f"examples.{tried.number - 1}", {"number": tried.number}
     if not tried.source:
@@ -149,7 +163,7 @@ def obstacles(draft: ProcedureDefinition, tried: list[Tried] | None = None) -> l
         procedure = defined_procedure(definition, draft.number)
     except DocumentError as error:
         return [_fault(definition, fault) for fault in error.faults]
-    found = [*_of_standards(procedure), *_of_units(draft, procedure)]
+    found = [*_of_standards(procedure), *_of_units(draft, procedure), *_of_print(procedure)]
     tried = try_examples(draft) if tried is None else tried
     if not tried:
         message = _("Add a worked example, with expected figures that were worked out elsewhere.")

@@ -12,6 +12,7 @@ from calibration.definitions.calculation.procedure import DefinedProcedure, defi
 from calibration.definitions.calculation.schema import DefinedTerm, Figure, SimpleTerm, Table
 from calibration.definitions.differences import part_names, reading_label
 from calibration.definitions.effects import result_label, verdict_names
+from calibration.metrology.decision import RULES
 from calibration.models import ProcedureDefinition
 from calibration.procedures.document import DocumentError
 from lims.core.text.language import local
@@ -41,7 +42,7 @@ class ShownFigure(NamedTuple):
 
 def _term(term: SimpleTerm, table: Table) -> ShownTerm:
     names = part_names()
-    parts = [Stated(names.get(key, key), formula.text) for key, formula in term.formulas.items()]
+    parts = [Stated(names.get(key, f"{key} ="), formula.text) for key, formula in term.formulas.items()]
     if term.half_width:
         shapes = {
             "rectangular": pgettext("definition", "rectangular"),
@@ -92,10 +93,14 @@ def _inputs(procedure: DefinedProcedure, part: Any, path: str) -> Iterator[tuple
 
     def said(value: Any, labels: dict[str, str]) -> str:
         if isinstance(value, dict):
-            return "; ".join(f"{labels.get(key, key)} {said(each, labels)}" for key, each in value.items())
+            return "; ".join(f"{labels.get(key, key)} {within(each, labels)}" for key, each in value.items())
         if isinstance(value, list):
             return ", ".join(said(each, labels) for each in value)
         return str(value)
+
+    def within(value: Any, labels: dict[str, str]) -> str:
+        is_nested = isinstance(value, dict) or (isinstance(value, list) and dict in map(type, value))
+        return f"({said(value, labels)})" if is_nested else said(value, labels)
 
     labels = part_names() | {
         "nominal": pgettext("definition", "Point"),
@@ -105,14 +110,12 @@ def _inputs(procedure: DefinedProcedure, part: Any, path: str) -> Iterator[tuple
         "conformity": pgettext("definition", "Decision rule"),
         **{role.key: local(role.label) for table in tables for role in table.standards},
     }
+    if path == "conformity":
+        yield labels[path], local(RULES[part["rule"]])
+        return
     if path != "readings":
-        fields = (
-            {field.key: local(field.label) for field in procedure.definition.item} if path == "item" else {}
-        )
-        yield (
-            labels.get(path, path),
-            said(part.get("rule") if path == "conformity" else part, labels | fields),
-        )
+        fields = procedure.definition.item if path == "item" else []
+        yield labels.get(path, path), said(part, labels | {each.key: local(each.label) for each in fields})
         return
     for table in tables:
         points = part.get(table.key) or []

@@ -9,6 +9,7 @@ from django.db import IntegrityError, transaction
 from calibration.definitions.approval import obstacles
 from calibration.definitions.bundled import bundled, bundled_keys
 from calibration.definitions.differences import differences
+from calibration.definitions.integrity import check_definitions
 from calibration.definitions.services import (
     approve_definition,
     discard_definition,
@@ -20,8 +21,10 @@ from calibration.models import ProcedureDefinition
 from calibration.procedures import procedures
 from lims.audit.display import read_entries
 from lims.audit.models import AuditEntry
+from lims.audit.protection import drop_triggers
 from lims.laboratory.models import Laboratory
 from tests.support.documents.defined import figure
+from tests.support.laboratory import NO_FONT_HAS
 from tests.support.versions import doubled, example, in_use, ruler, ruler_draft
 
 pytestmark = pytest.mark.usefixtures("english")
@@ -109,6 +112,7 @@ def test_approval_needs_a_sound_definition_and_examples_that_are_met_and_cover_i
     for defined, examples, fields in [
         (ruler("shown -"), [example()], ["definition.tables.0.figures.0.formula"]),
         (ruler(), [], ["examples"]),
+        (ruler(title=NO_FONT_HAS), [example()], ["definition"]),
         (ruler(), [example(source=" ")], ["examples.0.source"]),
         (ruler(), [example("0.21")], ["examples.0.expected"]),
         (ruler(), [example(), example(U="0.11")], ["examples.1.expected"]),
@@ -191,6 +195,19 @@ def test_the_database_refuses_to_change_an_approved_version(lab):
             ProcedureDefinition.objects.filter(pk=version.pk).update(**change)
     with pytest.raises(IntegrityError, match="cannot be deleted"), transaction.atomic():
         first.delete()
+
+
+def test_a_change_behind_the_triggers_back_is_found(lab):
+    first, second = in_use(lab), doubled(lab)
+    start_definition(lab.technician, ruler())
+    assert list(check_definitions()) == []
+    drop_triggers()
+    ProcedureDefinition.objects.filter(pk=first.pk).update(state="approved")
+    ProcedureDefinition.objects.filter(pk=second.pk).update(text=first.text)
+    assert list(check_definitions()) == [
+        "Definition ruler 1 is not in the state that the audit trail gives.",
+        "Definition ruler 2 is not what was approved.",
+    ]
 
 
 def test_the_trail_says_what_changed_in_few_words(lab):
