@@ -55,7 +55,7 @@ def unfit(standard: Standard, day: date, served: Container[int] = ()) -> Text | 
 
 
 def about(text: Text, standard: Standard, value: Decimal) -> Text:
-    """`value` is in the register's unit, like the range beside it."""
+    """A message about a standard at a value, which is in the register's unit like the range beside it."""
     shown = f"{plain(value)} {standard.unit}".strip()
     return text.format(number=standard.number, value=shown, range=standard.range)
 

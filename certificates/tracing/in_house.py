@@ -235,7 +235,7 @@ def _names_no_error(source: Certificate) -> bool:
 
 
 def _warnings(used_as: StandardCertificate, source: Certificate, *, to_act_on: bool = False) -> list[str]:
-    """`to_act_on` leaves out what no manager could put right."""
+    """What is wrong with a link. `to_act_on` leaves out what no manager could put right."""
     found = [*filter(None, [ending_of(source)]), *differences_from(used_as, source)]
     if not (
         certified_points(source.content["results"], used_as.standard)

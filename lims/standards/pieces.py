@@ -40,7 +40,7 @@ _NAMED = re.compile(r"(?P<nominal>.*?)\s*(?:\((?P<marks>[^()]*)\)|(?P<stars>\*+)
 
 
 class NoLoad(NotCovered):
-    """`why` lacks the set's `number`, and the `value` with its unit."""
+    """The set makes no load of this value. `why` still lacks its `number` and `value`."""
 
     def __init__(self, value: Decimal, why: Text) -> None:
         super().__init__(value)

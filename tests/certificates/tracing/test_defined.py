@@ -23,8 +23,8 @@ from tests.support import tracing
 from tests.support.api import Api
 from tests.support.browsing import visit
 from tests.support.defined import approved, defined_draft
+from tests.support.documents.added_kinds import PIECES, manometer, piece, weights, worked
 from tests.support.documents.defined import definition, document, figure
-from tests.support.kinds import PIECES, manometer, piece, weights, worked
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents
 

@@ -10,8 +10,8 @@ from lims.standards.services import save_kind
 from tests.support.api import Api
 from tests.support.browsing import visit
 from tests.support.defined import approved
+from tests.support.documents.added_kinds import PIECES, weights, worked
 from tests.support.imports import imported, refusals
-from tests.support.kinds import PIECES, weights, worked
 
 DATES = {"issuer": "市计量院", "valid_from": "2026-01-05", "valid_until": "2027-01-04", "accuracy": "E2"}
 

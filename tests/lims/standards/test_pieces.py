@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 
 from lims.core.text import InputError
 from lims.standards.pieces import NoLoad, load_for, load_named, loads_named, read_pieces
-from tests.support.kinds import PIECES, piece
+from tests.support.documents.added_kinds import PIECES, piece
 
 
 def of_sizes(sizes):
