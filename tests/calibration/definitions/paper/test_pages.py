@@ -99,17 +99,19 @@ def test_an_amendment_and_the_api_name_a_point_in_its_own_unit(lab):
     ]
 
 
-def test_a_figure_is_plotted_across_versions_with_its_limit_until_its_unit_changes(lab):
+def test_a_figure_is_plotted_across_versions_with_its_limit_even_once_it_is_dropped(lab):
     approved(lab, gauge(label="Old name"))
     instrument = lab.issue(defined_draft(lab, gauge())).run.instrument
-    for given in (gauge("1001", "Length"), gauge("1001", "Length", "nm")):
+    renamed = gauge("1001", "Width")
+    renamed["definition"]["tables"][0]["figures"][0]["key"] = "width"
+    for given in (gauge("1001", "Length"), renamed):
         version = approved(lab, given)
         lab.issue(lab.type_in(start_run(lab.technician, instrument), entries_of(given)))
     retire_definition(lab.manager, version, "停用")
     staff = visit(lab, lab.reviewer, instrument.get_absolute_url())
     for page in (staff, visit(lab, lab.customer_a, reverse("portal_instrument", args=[instrument.pk]))):
         assert [text for text in page.texts(".//h2") if "years" in text] == [
-            "Length over the years / nm",
+            "Width over the years / µm",
             "Length over the years / µm",
         ]
         assert page.texts(".//figcaption") == ["1 mm", "1 mm"]
