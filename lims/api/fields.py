@@ -46,7 +46,8 @@ class OpenChoice(serializers.CharField):
     """One of a list that the laboratory adds to, and that the description therefore cannot give."""
 
     def __init__(self, choices: Callable[[], list[str]], **options: Any) -> None:
-        super().__init__(**options)
+        # Blank is refused as no choice, which needs no `minLength` in the description.
+        super().__init__(allow_blank=True, **options)
         self._choices = choices
 
     def run_validation(self, data: Any = serializers.empty) -> Any:

@@ -9,6 +9,6 @@ def only(monkeypatch):
 
     def keep(*keys):
         kept = {key: procedures()[key] for key in keys}
-        monkeypatch.setattr("calibration.validation.checks.procedures", lambda: kept)
+        monkeypatch.setattr("calibration.validation.checks.built_in", lambda: kept)
 
     return keep

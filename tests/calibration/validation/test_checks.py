@@ -107,7 +107,7 @@ def with_toy(tmp_path, monkeypatch):
         monkeypatch.setattr(
             calibration.procedures, "__path__", [*calibration.procedures.__path__, str(tmp_path)]
         )
-        monkeypatch.setattr("calibration.validation.checks.procedures", lambda: found)
+        monkeypatch.setattr("calibration.validation.checks.built_in", lambda: found)
         return validate("")
 
     yield run

@@ -20,7 +20,7 @@ from calibration.validation import checks
 from lims.site.cli import main
 
 limits.EXPANSION_COEFFICIENTS["soda_lime"] = Decimal("0.00005")
-checks.procedures = lambda: {"glassware": procedures()["glassware"]}
+checks.built_in = lambda: {"glassware": procedures()["glassware"]}
 main()
 """
 
