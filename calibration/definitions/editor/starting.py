@@ -1,4 +1,4 @@
-"""Beginning a draft: from a blank, a bundled example, a copy, a file, or the version before."""
+"""Beginning a draft: from a blank, a bundled example, a copy, or a file."""
 
 from typing import Any
 
@@ -99,12 +99,3 @@ class ImportForm(_KeyForm):
         return _started(
             actor, definition, self.cleaned_data["key"] or as_text(definition.get("key")), examples
         )
-
-
-def draft_of(key: str) -> ProcedureDefinition | None:
-    return ProcedureDefinition.objects.filter(key=key, state=ProcedureDefinition.State.DRAFT).first()
-
-
-def next_draft(actor: User, version: ProcedureDefinition) -> ProcedureDefinition:
-    """Asked twice, it gives the same draft."""
-    return draft_of(version.key) or start_definition(actor, version.definition, version.examples)

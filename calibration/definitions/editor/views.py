@@ -17,7 +17,7 @@ from calibration.definitions.editor.files import as_file
 from calibration.definitions.editor.offers import functions
 from calibration.definitions.editor.page import EditorPage
 from calibration.definitions.editor.reading import definition_of
-from calibration.definitions.editor.starting import ImportForm, StartForm, draft_of, next_draft
+from calibration.definitions.editor.starting import ImportForm, StartForm
 from calibration.definitions.editor.trial_reading import examples_of
 from calibration.definitions.editor.typed import Typed, as_dict
 from calibration.definitions.services import DRAFTERS, save_definition
@@ -37,7 +37,7 @@ def new_definition(request: Request) -> HttpResponse:
         request,
         StartForm(**posted(request), initial={"origin": origin}),
         lambda form: _editor_of(form.start(request.user)),
-        title=_("New definition"),
+        title=_("Define a procedure"),
         back=reverse("definitions"),
         template="definitions/editor/start.html",
         confirm=False,
@@ -63,24 +63,13 @@ def import_definition(request: Request) -> HttpResponse:
     )
 
 
-def _next_version(request: Request, version: ProcedureDefinition, title: str) -> HttpResponse:
-    if draft := draft_of(version.key):
-        return redirect(_editor_of(draft))
-    if request.method == "POST":
-        try:
-            return redirect(_editor_of(next_draft(request.user, version)))
-        except ValidationError as refusal:
-            messages.error(request, " ".join(refusal.messages))
-    return render(request, "definitions/editor/next.html", {"version": version, "title": title})
-
-
 @staff_page(*DRAFTERS)
 def edit_definition(request: Request, pk: int) -> HttpResponse:
     """The editor of a draft. For any other version, it offers to start the next."""
     draft = get_object_or_404(ProcedureDefinition, pk=pk)
     title = label_of(as_dict(draft.definition), "title")
     if draft.state != draft.State.DRAFT:
-        return _next_version(request, draft, title)
+        return render(request, "definitions/editor/next.html", {"version": draft, "title": title})
     page = EditorPage(draft.definition, draft.examples)
     context = {"draft": draft, "page": page, "title": title, "functions": functions()}
     return render(request, "definitions/editor/editor.html", context | {"left_out": page.left_out(draft.key)})

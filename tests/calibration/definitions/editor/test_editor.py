@@ -228,7 +228,7 @@ def test_an_approved_version_is_not_edited_but_starts_the_next_once(lab):
     approve_definition(lab.manager, draft)
     assert "no longer a draft" in tab.send({"title.en": "Late"})["refusal"]
     page = visit(lab, lab.technician, reverse("edit_definition", args=[draft.pk]))
-    assert page.press("Start the next version").path == page.press("Start the next version").path
+    assert page.press("Start a new version").path == page.press("Start a new version").path
     newest, first = ProcedureDefinition.objects.all()
     assert (newest.number, newest.state, newest.text) == (2, "draft", first.text)
 
