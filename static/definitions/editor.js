@@ -60,7 +60,7 @@ function focusAfter(action, path) {
   if (!part) return;
   if (action.startsWith("add:")) reveal(part);
   const button = `[data-action="${CSS.escape(`${action.startsWith("remove:") ? "add" : action.split(":")[0]}:${path}`)}"]`;
-  (action.startsWith("add:") ? part.querySelector("input:not([type=hidden]), select") : part.querySelector(button))?.focus();
+  (action.startsWith("add:") ? part.querySelector("input:not([type=hidden]), select") : form.querySelector(button))?.focus();
 }
 
 /** Parts are known by their places, so after a move or a removal each fold must follow its part. */
