@@ -136,6 +136,10 @@ def _plan_run(actor: User, instrument: Instrument, rows: list[Row], standards: S
         for row in rows:
             row.link, row.note = holder.get_absolute_url(), local(_IN_RUN.format(run=holder.number))
         return
+    if not draft and (refusal := instrument.kind.refusal):
+        for row in rows:
+            row.refuse(refusal)
+        return
     before = draft.entries if draft else {}
     placing = Placing(layout, before, readings, _entered(draft)[0] if draft else ())
     for row, cause, column in placing.refusals:

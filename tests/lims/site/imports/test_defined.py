@@ -3,6 +3,8 @@
 import pytest
 from django.utils import translation
 
+from calibration.definitions.services import retire_definition
+from calibration.models import ProcedureDefinition
 from calibration.sheets.sheet import Sheet
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
@@ -104,3 +106,10 @@ def test_instruments_take_the_item_fields_of_the_version_that_is_approved_now(la
     imported(lab.technician, "instruments", file_of("instruments", "en", row))
     added = Instrument.objects.get(serial_number="008")
     assert (added.model, added.item) == ("P5", {"limit": "2", "size": "5"})
+
+
+def test_a_retired_procedure_is_refused_in_the_preview(lab):
+    add(lab, weighed())
+    retire_definition(lab.manager, ProcedureDefinition.objects.get(), "不再开展")
+    (refusal,) = refusals(lab.technician, "readings", f"客户,出厂编号,nominal,t\n{A},007,10,20\n")
+    assert "retired" in refusal
