@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from calibration.models import Authorisation
 from calibration.models.authorisations import AUTHORISED_ROLES
 from calibration.procedures.procedure import Procedure
+from lims.accounts.models import Role
 from lims.core.text.language import local
 from lims.standards.kinds import KINDS
 from lims.standards.models import StandardCertificate
@@ -22,7 +23,7 @@ class Need(NamedTuple):
 def still_needed(procedure: Procedure) -> list[Need]:
     today, needs = timezone.localdate(), []
     given = Authorisation.objects.holding_on(today).filter(procedure=procedure.key).select_related("user")
-    held = {each.role for each in given if each.user.holds(each.role)}
+    held = {each.role for each in given if each.user.holds(Role(each.role))}
     if roles := [str(role.label) for role in AUTHORISED_ROLES if role not in held]:
         text = _("Authorise someone for it as: %(roles)s") % {"roles": " · ".join(roles)}
         needs.append(Need(text, reverse("authorisations")))
