@@ -17,7 +17,7 @@ Choices = Sequence[tuple[str, str]]
 
 @dataclass
 class Field:
-    """`sort` is its width, or "formula", "lines" or "hidden". `offers` are what a formula may name."""
+    """One thing to type or choose. Its `sort` is its width, or "formula", "lines" or "hidden"."""
 
     name: str
     label: str
@@ -59,7 +59,7 @@ class Field:
 
 @dataclass
 class Part:
-    """`more` are fields that are seldom needed, and are folded away under `more_title`."""
+    """The fields of one part. Those that are seldom needed are in `more`, and are folded away."""
 
     path: str
     title: str = ""

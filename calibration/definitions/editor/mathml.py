@@ -45,7 +45,7 @@ def _word(word: str) -> str:
 
 
 def _name(key: str) -> str:
-    """`rho_w` and `t1` have a subscript. `full_scale` is two words, and stays whole."""
+    """A name, with a subscript as in `rho_w` and `t1`. Two words, as in `full_scale`, stay whole."""
     whole, dot, key = key.rpartition(".")
     base, _, index = key.partition("_")
     if not index and (numbered := _NUMBERED.fullmatch(key)):
@@ -133,6 +133,6 @@ def _set(node: Node, text: str) -> str:
 
 
 def mathml(root: Node, text: str, of: str = "") -> str:
-    """`text` is what was parsed. With `of`, it is the equation of the figure that has that key."""
+    """The tree that was parsed from `text`. With `of`, it is the equation of the figure of that key."""
     left = _name(of) + _sign("=") if of else ""
     return f'<math displaystyle="true">{left}{_set(root, text)}</math>'

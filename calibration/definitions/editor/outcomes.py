@@ -20,7 +20,7 @@ class RowOutcome:
 
 @dataclass
 class Outcome:
-    """`rows` are by their paths, and faults have paths within the example. `compared` needs all its rows."""
+    """What a trial gives: its rows and faults by their paths, and once it is complete, its comparison."""
 
     rows: dict[str, RowOutcome] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
@@ -98,7 +98,7 @@ def _work_out(procedure: DefinedProcedure, typed: dict[str, Any], outcome: Outco
 
 def try_out(procedure: DefinedProcedure, example: dict[str, Any]) -> Outcome:
     outcome = Outcome()
-    typed = {"environment": {}} | as_dict(example.get("document")) | {"procedure": procedure.key}
+    typed = {"environment": {}, **as_dict(example.get("document")), "procedure": procedure.key}
     try:
         validate(procedure.document, typed)
     except DocumentError as error:

@@ -7,13 +7,16 @@ import pytest
 from django.urls import reverse
 
 from calibration.definitions.bundled import bundled, bundled_keys
+from calibration.definitions.editor.files import read_file
 from calibration.definitions.editor.page import EditorPage
 from calibration.definitions.editor.reading import definition_of
 from calibration.definitions.editor.trial_reading import examples_of
 from calibration.definitions.editor.typed import Typed
 from calibration.definitions.services import approve_definition, start_definition
 from calibration.models import ProcedureDefinition
+from calibration.procedures.evaluation import evaluate
 from tests.support.browsing import MARKUP, STALE, upload, visit
+from tests.support.documents.defined import CASES, case
 
 ERROR = "tables.0.figures.2"
 ROW = "examples.0.tables.0.rows.0"
@@ -71,6 +74,20 @@ def test_the_forms_give_back_a_bundled_definition_and_its_example(key):
     assert definition_of(typed, key) == content["definition"]
     assert examples_of(typed) == content["examples"]
     assert [(trial.is_compared, trial.missed, trial.faults) for trial in page.trials] == [(True, 0, [])]
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("name", CASES)
+def test_an_imported_document_gives_its_results_in_the_trial_and_after_a_save(name):
+    def figures(results):
+        return [(each["quantity"], each["reported"], each.get("conformity")) for each in results]
+
+    page = EditorPage(*read_file(json.dumps(document := case(name)).encode()))
+    lines = [line for table in page.trials[0].tables for row in table.rows for line in row.lines]
+    assert figures(line.result for line in lines if line.result) == figures(evaluate(document)["results"])
+    typed, key = Typed.of(page.as_sent()), document["procedure"]
+    saved = examples_of(typed)[0]["document"] | {"procedure": key, "definition": definition_of(typed, key)}
+    assert evaluate(saved) == evaluate(document)
 
 
 def test_the_page_has_every_field_of_the_draft(tab):
