@@ -16,6 +16,9 @@ class CalibrationConfig(AppConfig):
         import_module("lims.orders.models").DECISION_RULES.update(RULES)
         registry = import_module("calibration.definitions.registry")
         FURTHER[:], KINDS.further = [registry.defined_procedures], [registry.defined_kinds]
+        import_module("lims.standards.services").KINDS_ASKED_FOR[:] = [
+            lambda: [kind for each in registry.defined_procedures().values() for kind in each.needs]
+        ]
         for key, procedure in built_in().items():
             KINDS[key] = kind_of(procedure)
             package = import_module(f"calibration.procedures.{key}")

@@ -48,11 +48,11 @@ def read_document(path: Path) -> object:
     try:
         # Numbers stay text, so that 20.10 keeps its zero and NaN is refused by its field.
         return json.loads(
-            _decode(content),
+            decoded(content),
             parse_float=str,
             parse_int=str,
             parse_constant=str,
-            object_pairs_hook=_without_twins,
+            object_pairs_hook=without_twins,
         )
     except json.JSONDecodeError as error:
         raise UnreadableDocument(f"is not JSON: {error}") from None
@@ -60,7 +60,7 @@ def read_document(path: Path) -> object:
         raise UnreadableDocument("is nested too deeply") from None
 
 
-def _decode(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     for encoding in (json.detect_encoding(content), "gb18030"):
         try:
             return content.decode(encoding)
@@ -69,7 +69,7 @@ def _decode(content: bytes) -> str:
     raise UnreadableDocument("is not text in UTF-8, UTF-16 or GB18030")
 
 
-def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:

@@ -216,7 +216,9 @@ def _restore_rows(
 
 
 def _check_size(layout: Layout, entries: Mapping[str, str]) -> None:
-    if len(entries) > MAX_KEYS or any(
-        len(layout.rows(grid, entries)) > MAX_POINTS for grid in layout.grids.values()
-    ):
+    if any(len(layout.rows(grid, entries)) > MAX_POINTS for grid in layout.grids.values()):
         raise ValidationError(_("Use at most %(limit)d rows.") % {"limit": MAX_POINTS}, code="too_many_rows")
+    # A few rows of long lists reach this first.
+    if len(entries) > MAX_KEYS:
+        message = _("A sheet holds at most %(limit)d entries.") % {"limit": MAX_KEYS}
+        raise ValidationError(message, code="too_many_rows")

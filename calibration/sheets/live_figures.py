@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from calibration.frozen.content import Result, is_floored
 from calibration.sheets.layout import role_key
+from calibration.sheets.named_pieces import loads_in_words
 from calibration.sheets.sheet import Row, Sheet
 
 
@@ -66,4 +67,6 @@ def live_figures(sheet: Sheet) -> dict[str, str]:
         figures[f"{key}.range"] = certificate.certifies.replace("-", "−")
         for name in ("certified_value", "accuracy", "issuer", "number", "valid_until"):
             figures[f"{key}.{name}"] = str(getattr(certificate, name))
+    for key, loads in sheet.register.loads.items():
+        figures[key] = loads_in_words(loads.values())
     return figures

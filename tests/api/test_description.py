@@ -36,6 +36,7 @@ THINGS = {
     "customers": "customer",
     "instruments": "instrument",
     "standards": "standard",
+    "standard-kinds": "added_kind",
     "standard-certificates": "scanned",
     "intermediate-checks": "intermediate",
     "corrections": "fact",

@@ -6,7 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from calibration.definitions.calculation.documents import DefinedDocument, DefinedPoint
-from calibration.definitions.calculation.schema import Figure
+from calibration.definitions.calculation.names import named_in, reach_of
+from calibration.definitions.calculation.schema import Definition, Figure, Table
 from calibration.definitions.calculation.terms import terms_of
 from calibration.definitions.calculation.working import Surroundings, Working, shown
 from calibration.definitions.formulas.arithmetic import Drawn, Sloped, settled
@@ -28,6 +29,7 @@ _ABSURD = Text(
 )
 _NEGATIVE = Text("its tolerance is {value}, which is below zero.", "其允差为 {value}，小于零。")
 _CROSSED = Text("its lower limit, {low}, is above its upper one, {high}.", "其下限 {low} 大于上限 {high}。")
+_WITH_ITEM = Text("{code}, with the data of this item", "{code} 及本器具的技术指标")
 _NAMED = Text("{point} ({label})", "{point}（{label}）")
 
 
@@ -114,6 +116,16 @@ def _limits(working: Working, figure: Figure) -> dict[str, Any]:
     return limits
 
 
+def _source_of_limits(definition: Definition, table: Table, figure: Figure) -> Text:
+    """A limit that rests on the item's data does not come from the specification alone."""
+    code, named = definition.specification.code, named_in(figure.limits.values())
+    if named & {each.key for each in table.figures}:
+        reach = reach_of(table)
+        named = named.union(*(reach.get(name, ()) for name in named))
+    is_of_item = any(field.key in named for field in definition.item)
+    return _WITH_ITEM.format(code=code) if is_of_item else Text(code, code)
+
+
 def result_of(
     figure: Figure, reach: Collection[str], document: DefinedDocument, point: DefinedPoint
 ) -> Result:
@@ -128,7 +140,6 @@ def result_of(
         reported = {"value": to_place(value, last_place(expanded)), "U": expanded}
     else:
         uncertainty, reported = None, {"value": to_place(value, -(figure.places or 0))}
-    code = document.defined.specification.code
     return FigureResult(
         nominal,
         figure.unit,
@@ -136,7 +147,7 @@ def result_of(
         reported,
         uncertainty,
         error=value,
-        tolerance_source=Text(code, code),
+        tolerance_source=_source_of_limits(document.defined, table, figure),
         label=figure.label,
         nominal_unit=None if table.single else table.unit,
         **_limits(working, figure),

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calibration.definitions.editor.typed import as_dict
-from calibration.procedures.files import MAX_BYTES, UnreadableDocument, _decode, _without_twins
+from calibration.procedures.files import MAX_BYTES, UnreadableDocument, decoded, without_twins
 
 _DEEPEST = 20
 
@@ -39,11 +39,11 @@ def _parsed(content: bytes) -> Any:
     try:
         # Decimals stay text, so that 20.10 keeps its zero.
         data = json.loads(
-            _decode(content),
+            decoded(content),
             parse_float=str,
             parse_int=_whole,
             parse_constant=str,
-            object_pairs_hook=_without_twins,
+            object_pairs_hook=without_twins,
         )
         json.dumps(data, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
+from calibration.definitions.integrity import check_definitions
 from calibration.integrity import check_runs
 from calibration.models import Run
 from certificates.integrity import check_certificates, check_numbers
@@ -28,6 +29,7 @@ def _faults(heads: dict[str, Head | None]) -> Iterator[str]:
         "triggers": check_triggers(),
         "audit entries": check_entries(),
         "audit chain": check_chain(heads),
+        "definitions": check_definitions(),
         "runs": check_runs(),
         "certificates": check_certificates(),
         "numbers": check_numbers(),

@@ -9,6 +9,7 @@ from calibration.amendments import start_amendment
 from calibration.batches import needs_a_look
 from calibration.definitions.services import retire_definition
 from calibration.frozen.corrections import compare
+from calibration.procedures.evaluation import evaluate
 from calibration.sheets.drafts import start_run
 from calibration.workflow import submit_run
 from certificates.views.uncertainty_report import report_html
@@ -137,3 +138,10 @@ def test_the_review_page_has_the_pieces_that_the_register_chose_for_each_load(la
     cells = visit(lab, lab.reviewer, run.get_absolute_url()).cells
     assert "W01 20 g 0.00001 g u = 0.00002 g W01 30 g −0.00004 g" in cells
     assert ("50 50.0003 30 g + 20 g −0.00003" in cells, "W01 10 g" in cells) == (True, False)
+
+
+def test_a_limit_from_the_items_data_is_not_put_down_to_the_specification_alone():
+    given = gauge(at_most="most") | {"item": {"most": "1001"}, "conformity": {"rule": "simple"}}
+    given["definition"]["item"] = [{"key": "most", "label": "上限", "unit": "µm"}]
+    sources = [evaluate(each)["results"][0]["tolerance_source"] for each in (given, gauge())]
+    assert sources == ["LAB 1, with the data of this item", "LAB 1"]
