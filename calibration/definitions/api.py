@@ -86,7 +86,10 @@ class ShownObstacle(TypedDict):
 
 
 class ShownComparison(TypedDict):
-    """`example` counts from 0."""
+    """A worked example's expected figure, beside the definition's.
+
+    `example` counts from 0.
+    """
 
     example: int
     quantity: str

@@ -17,7 +17,10 @@ _ORDER = "#order"
 
 
 class Difference(NamedTuple):
-    """`place` goes by keys, so that a figure which is put in above others does not change them all."""
+    """One thing in which two versions differ.
+
+    `place` goes by keys, so that a figure which is put in above others does not change them all.
+    """
 
     place: str
     before: str
@@ -44,7 +47,10 @@ def _by_key(parts: list[Any]) -> dict[str, Any]:
 
 
 def _within(place: tuple[str, ...], old: Any, new: Any, *, is_field: bool = True) -> Iterator[Difference]:
-    """`is_field` is False where the last step is a user's key, which may be any word."""
+    """The differences inside one part of a definition.
+
+    `is_field` is False where the last step is a user's key, which may be any word.
+    """
     last = place[-1] if place and is_field else ""
     if old == new:
         return

@@ -30,7 +30,10 @@ class Moved(NamedTuple):
 
 @dataclass(frozen=True)
 class Effect:
-    """`why_not` says why the version cannot calculate the run."""
+    """What a version would have made of one recent run.
+
+    `why_not` says why the version cannot calculate the run.
+    """
 
     run: Run
     version: int

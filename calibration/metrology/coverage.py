@@ -40,7 +40,8 @@ class Coverage:
     def widening(self) -> Decimal:
         """How much wider than k = 2 this is for a normal distribution. Never less than 1."""
         k = self.k if self.p is None else as_decimal(NormalDist().inv_cdf(float((1 + self.p) / 2)))
-        return max(k / 2, Decimal(1))
+        # p = 0.9545 is how people write k = 2, though its factor is 2.000002.
+        return k / 2 if k > Decimal("2.00001") else Decimal(1)
 
     def reported(self, dof: float) -> dict[str, str]:
         """What a certificate states: a probability only where k came from one."""

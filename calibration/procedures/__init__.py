@@ -22,7 +22,8 @@ def built_in() -> dict[str, Procedure]:
 
 def procedures() -> dict[str, Procedure]:
     """Every procedure, each in today's version."""
-    return built_in() | {key: each for further in FURTHER for key, each in further().items()}
+    added = {key: each for further in FURTHER for key, each in further().items()}
+    return built_in() | added if added else built_in()
 
 
 # Programs for release 0.1.0 call this after they add a package.

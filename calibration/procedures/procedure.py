@@ -119,7 +119,10 @@ class Grid:
     def complete_row(
         self, point: dict[str, Any], item: Texts, register: Register, so_far: Callable[[], Any]
     ) -> None:
-        """`so_far` gives the document of the sheet's earlier grids, for a grid that needs them."""
+        """Add to a point what nobody types.
+
+        `so_far` gives the document of the sheet's earlier grids, for a grid that needs them.
+        """
         self.complete(point, item, register)
 
     def place_of(self, point: Mapping[str, Any]) -> Decimal | None:

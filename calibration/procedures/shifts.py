@@ -16,8 +16,8 @@ from calibration.procedures.evaluation import evaluate
 from calibration.procedures.procedure import Procedure, Quantity
 from lims.core.text import Text
 from lims.core.text.numbers import plain
-from lims.standards.pieces import NO_LOAD
-from lims.standards.serving import Units
+from lims.core.text.units import conversion
+from lims.standards.kinds import NO_LOAD
 
 _BULK = {"budget", "working"}
 Errors = Mapping[str, Decimal | None]
@@ -108,6 +108,14 @@ def _errors_at(point: dict[str, Any], role: str, errors: Errors) -> dict[str, De
     return {ref: error for ref, error in errors.items() if ref in used}
 
 
+def _in_unit(error: Decimal, kept: str | None, unit: str | None) -> Decimal:
+    if kept is None or unit is None:
+        return error
+    converting = conversion(kept, unit)
+    assert converting, "The run could not have been submitted with units that do not convert."
+    return converting.difference(error)
+
+
 def _put_right(
     document: MeasurementDocument, procedure: Procedure, errors: Errors, units: Mapping[str, str]
 ) -> None:
@@ -116,11 +124,7 @@ def _put_right(
         for point, role in product(points_read(document, grid.quantity.key), grid.roles):
             for ref, error in _errors_at(point, role.key, errors).items():
                 if error is not None:
-                    off = (
-                        Units.between(units[ref], role.unit).to_role.difference(error)
-                        if ref in units
-                        else error
-                    )
+                    off = _in_unit(error, units.get(ref), role.unit)
                     corrections = point.setdefault("corrections", {})
                     corrections[role.key] = plain(Decimal(corrections.get(role.key, 0)) - off)
 

@@ -13,6 +13,10 @@ _UNKNOWN = Text(
     "{key} has no version {version}. Its versions are: {known}.",
     "{key} 没有第 {version} 版，现有版本：{known}。",
 )
+_CARRIED = Text(
+    "An earlier version of a definition is calculated from a document that carries it.",
+    "定义的旧版本须按附带该定义的文件计算。",
+)
 
 
 class UnknownVersion(DocumentError):
@@ -46,6 +50,8 @@ def revised_since(procedure: Procedure, version: int) -> list[Revision]:
 def in_version(procedure: Procedure, version: int) -> Procedure:
     if type(version) is not int or not 1 <= version <= procedure.version:
         raise UnknownVersion(procedure, version)
+    if procedure.in_document and version != procedure.version:
+        raise DocumentError(Fault("version", _CARRIED))
     return procedure if version == procedure.version else _earlier(procedure, version)
 
 

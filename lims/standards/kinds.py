@@ -7,6 +7,9 @@ from lims.core.text import Text
 from lims.core.text.entries import Entry
 from lims.core.text.numbers import Measure
 
+# The name of a set's term where no piece was used. It is printed as it is, in both languages.
+NO_LOAD = "空载 no load"
+
 
 @dataclass(frozen=True)
 class StandardKind:

@@ -143,6 +143,10 @@ class Standard(Registered):
         self.characteristics = values
 
     @property
+    def kind_title(self) -> Text:
+        return KINDS[self.kind].title
+
+    @property
     def particulars(self) -> list[tuple[str, str]]:
         """Its characteristics as label and value, in the reader's language."""
         known = (entry for entry in KINDS[self.kind].characteristics if entry.key in self.characteristics)

@@ -18,10 +18,9 @@ from lims.core.text.entries import Entry
 from lims.core.text.language import local
 from lims.core.text.numbers import MAX_DIGITS, Measure, plain, read_number
 from lims.standards.figures import FORMS, NotCovered, check_term, in_words, standard_uncertainty
+from lims.standards.kinds import NO_LOAD
 
 MAX_MARK = 12
-# A term's name is printed as it is, in both languages.
-NO_LOAD = "空载 no load"
 _MAX_NAME = 200
 # A box of 112 gauge blocks takes a few thousand.
 _MOST_STEPS = 200_000

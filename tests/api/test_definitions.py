@@ -3,8 +3,8 @@
 from jsonschema import Draft202012Validator
 
 from lims.api.description import description
+from tests.support.documents.versions import READINGS, doubled, example, in_use, ruler
 from tests.support.laboratory import day
-from tests.support.versions import READINGS, doubled, example, in_use, ruler
 
 DOCUMENT = READINGS | {"procedure": "ruler", "definition": ruler()}
 

@@ -3,6 +3,9 @@
 Each is a pattern for a loss, with how often it occurs. Any other loss, or another count, fails the test.
 """
 
+import re
+from collections import Counter
+
 CORRECTED = {
     "0.1.0": {
         # The manager had decided to recall this certificate, and it verified as simply valid.
@@ -13,3 +16,17 @@ CORRECTED = {
         r"manager en /api/v1/runs/3[567]/\.json\.findings was \[\], and is .{10}'study_of_any_item'.*": 3,
     }
 }
+
+# A laboratory can add procedures and kinds of standard, so the API no longer lists their keys.
+# It takes each key that it took, and gives a new one only once the laboratory has added it.
+OPENED = {
+    "0.1.0": {
+        r" /api/v1/instruments/ post requestBody .* procedure x-spec-enum-id is gone": 1,
+        r" /api/v1/standards/.* kind (x-spec-enum-id|enum) is gone": 4,
+    }
+}
+
+
+def tally(losses, patterns):
+    """How often each pattern occurs, and each loss that has none."""
+    return Counter(next((each for each in patterns if re.fullmatch(each, loss)), loss) for loss in losses)

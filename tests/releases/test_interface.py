@@ -14,6 +14,7 @@ from django.template.loader import get_template
 
 from lims.api.description import description
 from tests.releases import interface
+from tests.releases.corrected import OPENED, tally
 from tests.releases.losses import SchemaLosses, lost_arguments, lost_from_json, lost_parameters
 
 
@@ -76,4 +77,5 @@ def test_a_procedure_finds_the_templates_that_it_may_include(pinned):
 
 def test_the_api_takes_and_gives_all_that_it_did(release):
     before = json.loads((release / "openapi.json").read_text(encoding="utf-8"))
-    assert list(SchemaLosses(before, json.loads(description()))) == []
+    opened = OPENED.get(release.name, {})
+    assert tally(SchemaLosses(before, json.loads(description())), opened) == opened

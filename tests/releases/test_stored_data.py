@@ -4,10 +4,8 @@ A failure here is mended in the product, and never in a release's files.
 """
 
 import json
-import re
 import shutil
 import sqlite3
-from collections import Counter
 from contextlib import closing, nullcontext
 from datetime import datetime, timedelta
 from io import StringIO
@@ -25,7 +23,7 @@ from calibration.monte_carlo.checks import make_check
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate
 from tests.releases.answers import answers
-from tests.releases.corrected import CORRECTED
+from tests.releases.corrected import CORRECTED, tally
 from tests.releases.losses import lost_from_answer, lost_from_json
 from tests.support.api import Api
 from tests.support.installations import empty_installation
@@ -86,10 +84,7 @@ def test_its_pages_and_api_say_what_they_said(release, stored, empty, take_over)
     assert faults() == []
     corrected = CORRECTED.get(release.name, {})
     losses = lost(stored, list(stored.held["answers"]))
-    assert (
-        Counter(next((each for each in corrected if re.fullmatch(each, loss)), loss) for loss in losses)
-        == corrected
-    )
+    assert tally(losses, corrected) == corrected
 
     # By then, every standard's certificate and every authorisation in it has run out.
     clock.shift(timedelta(days=3650))

@@ -94,7 +94,7 @@ def test_a_sixth_procedure_goes_from_a_new_instrument_to_a_sealed_pdf_with_no_mi
         dcc = certificate.dcc.read()
         assert lines(dcc, "pressure", "nominal error U") == ["400 1.5 2.0", "100 -1.0 1.4"]
         assert set(texts(dcc, "//result//si:unit")) == {r"\kilo\pascal"}
-        with patch.dict(units._UNITS):
+        with patch.dict(units._UNITS), patch.object(units, "_composed", return_value=None):
             del units._UNITS["kPa"]
             assert write_dcc(certificate) == dcc.replace(rb"\kilo\pascal", b"|kPa")
         (listed,) = lab.api(lab.customer_a).get("/api/v1/certificates/").json()["results"]

@@ -48,7 +48,10 @@ def _unknown(path: str, given: Mapping[str, Any], known: Collection[str]) -> Ite
 
 
 class DefinedPoint(Keyed):
-    """`used_at` is where a sheet found each standard to be used. It enters no calculation."""
+    """One row of a table's readings.
+
+    `used_at` is where a sheet found each standard to be used. It enters no calculation.
+    """
 
     table: ClassVar[Table]
     corrections: dict[str, Number] = {}

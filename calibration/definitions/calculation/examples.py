@@ -32,7 +32,10 @@ class Expected(Part):
 
 
 class Example(Part):
-    """`source` says where its figures come from. `document` has neither `procedure` nor `definition`."""
+    """Readings, with the results that they should give.
+
+    `source` says where its figures come from. `document` has neither `procedure` nor `definition`.
+    """
 
     name: Annotated[str, Field(max_length=200)] = ""
     source: Annotated[str, Field(max_length=500)] = ""

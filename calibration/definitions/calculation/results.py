@@ -129,7 +129,10 @@ def _source_of_limits(definition: Definition, table: Table, figure: Figure) -> T
 def result_of(
     figure: Figure, reach: Collection[str], document: DefinedDocument, point: DefinedPoint
 ) -> Result:
-    """`reach` is all that the figure's formula rests on."""
+    """A reported figure's result at one point.
+
+    `reach` is all that the figure's formula rests on.
+    """
     working, table = Surroundings.of(document).working(point), point.table
     value = settled(working.values[figure.key])
     # Where there is no point, a relative CMC is a fraction of the figure itself.

@@ -309,7 +309,10 @@ Lookup = Annotated[list[Pair], _counted(1, MAX_POINTS)]
 
 
 class Definition(Part):
-    """`note` is for those who use it, such as where it comes from. No document prints it."""
+    """A procedure, written as data.
+
+    `note` is for those who use it, such as where it comes from. No document prints it.
+    """
 
     format: Annotated[int, _one_of(FORMAT)]
     key: Annotated[str, _key(_PROCEDURE_KEY, _BAD_PROCEDURE_KEY)]

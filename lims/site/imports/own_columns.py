@@ -44,7 +44,10 @@ def _headings(each: Worded, n: int) -> list[Text]:
 
 
 def told_apart(worded: Sequence[Worded], usual: Headings, may_share: Callable[[str], bool]) -> list[Column]:
-    """`may_share` says of a usual column's key whether one of these may have its heading."""
+    """Columns for a laboratory's own labels, each with a heading that no other has.
+
+    `may_share` says of a usual column's key whether one of these may have its heading.
+    """
 
     def meanings(column: Column, *texts: str) -> set[str]:
         spelt = {text + unit for text in texts for unit in ("", per_unit(column.unit or ""))}

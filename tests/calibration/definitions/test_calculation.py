@@ -122,6 +122,8 @@ def test_a_documents_reporting_overrides_the_definitions_key_by_key_and_the_cmc_
     assert reported() == {"value": "1.00", "U": "0.04", "k": "3"}
     assert reported(reporting={"digits": 2}) == {"value": "1.000", "U": "0.034", "k": "3"}
     assert reported(readings={"main": {"cmc": {"y": {"constant": "0.2"}}}})["U"] == "0.3"
+    as_two = {"coverage": "p=0.9545", "digits": 2}
+    assert reported(readings={"main": {"cmc": {"y": {"constant": "0.2"}}}}, reporting=as_two)["U"] == "0.20"
 
 
 def test_a_monte_carlo_check_goes_through_the_formulas():

@@ -12,9 +12,9 @@ from calibration.definitions.services import discard_definition, retire_definiti
 from calibration.models import ProcedureDefinition
 from calibration.procedures import procedures
 from lims.instruments.kinds import KINDS
+from tests.support.documents.versions import doubled, in_use, ruler
 from tests.support.installations import empty_installation
 from tests.support.integrity import faults
-from tests.support.versions import doubled, in_use, ruler
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.slow, pytest.mark.postgres]
 

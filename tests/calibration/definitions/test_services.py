@@ -24,8 +24,8 @@ from lims.audit.models import AuditEntry
 from lims.audit.protection import drop_triggers
 from lims.laboratory.models import Laboratory
 from tests.support.documents.defined import figure
+from tests.support.documents.versions import doubled, example, in_use, ruler, ruler_draft
 from tests.support.laboratory import NO_FONT_HAS
-from tests.support.versions import doubled, example, in_use, ruler, ruler_draft
 
 pytestmark = pytest.mark.usefixtures("english")
 

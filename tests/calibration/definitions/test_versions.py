@@ -22,9 +22,9 @@ from lims.orders.booking import book_items, book_known
 from lims.orders.models import Order
 from lims.orders.requests import requestable
 from lims.orders.services import save_order
+from tests.support.documents.versions import doubled, example, in_use, ruler, ruler_draft
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents
-from tests.support.versions import doubled, example, in_use, ruler, ruler_draft
 
 pytestmark = pytest.mark.usefixtures("english")
 

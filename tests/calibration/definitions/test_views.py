@@ -12,7 +12,7 @@ from calibration.validation.outcome import validate
 from calibration.workflow import submit_run
 from lims.audit.protection import drop_triggers
 from lims.site.first_steps import first_steps
-from tests.support.versions import doubled, example, in_use, ruler, ruler_draft
+from tests.support.documents.versions import doubled, example, in_use, ruler, ruler_draft
 
 pytestmark = pytest.mark.usefixtures("english")
 

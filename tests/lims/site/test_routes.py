@@ -29,9 +29,9 @@ from lims.orders.services import save_order
 from lims.site.imports.services import upload_file
 from lims.standards.models import AddedKind, IntermediateCheck
 from lims.standards.services import record_check, save_kind
+from tests.support.documents.versions import example, ruler
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents, blank_pdf, blank_print
-from tests.support.versions import example, ruler
 
 VISITORS = ("anonymous", "customer-a", "customer-b", "technician", "reviewer", "signatory", "manager")
 # An answer for each visitor, in that order: a status, or `login` for a redirect to the login page.

@@ -129,7 +129,7 @@ def uncertainty(document, point, readings, averaged, slopes, defaults, *, series
     is_revised = document["version"] > 1
     if is_revised:
         normal = k if letter == "k" else D(student(float(figure), math.inf))
-        floor *= max(ONE, normal / 2)
+        floor *= max(ONE, normal / 2) if figure != "0.9545" else ONE
     if place is None:
         digits = rules.get("digits", 2)
         mode = ROUND_HALF_EVEN if rules.get("rounding") == "half_even" else ROUND_UP
