@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from calibration.metrology.budget import Budget, Model, Term, dof_figure
 from calibration.metrology.coverage import Coverage
@@ -159,6 +159,9 @@ class Result:
     tolerance_source: Text | None = None
     own_findings: tuple[Finding, ...] = ()
 
+    # What is advised where U has few degrees of freedom.
+    if_low_dof: ClassVar[Text] = _LOW_DOF
+
     @property
     def point(self) -> Text | str:
         """As a finding names it."""
@@ -170,7 +173,7 @@ class Result:
             return
         point = self.point
         if round(dof := uncertainty.budget.dof, 9) < FEW_DEGREES_OF_FREEDOM:
-            yield Finding("low_dof", _LOW_DOF.format(point=point, dof=dof_figure(dof)))
+            yield Finding("low_dof", self.if_low_dof.format(point=point, dof=dof_figure(dof)))
         if any(term.is_exceeded for term in uncertainty.budget.terms):
             yield Finding("scatter_above_study", _SCATTERED.format(point=point))
         is_simple = document.conformity and document.conformity.rule == "simple"

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from calibration.definitions.calculation.documents import DefinedDocument, DefinedPoint
 from calibration.definitions.calculation.names import named_in, reach_of
@@ -41,6 +41,10 @@ class FigureResult(Result):
     nominal_unit: str | None = None
     at_most: Decimal | None = None
     at_least: Decimal | None = None
+    # A defined procedure takes no repeatability study.
+    if_low_dof: ClassVar[Text] = Text(
+        "At {point}, U rests on only {dof} degrees of freedom.", "{point}的有效自由度仅为 {dof}。"
+    )
 
     @property
     def point(self) -> Text | str:
