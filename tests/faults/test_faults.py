@@ -40,6 +40,7 @@ confirm_import(manager, job, job.digest)
 """
 
 
+@pytest.mark.exhaustive
 def test_twenty_signings_at_once_and_double_clicks_give_consecutive_numbers(site):
     chosen = [site.waiting.pop() for _ in range(20)]
     clicks = [chosen[0], chosen[1], *chosen]

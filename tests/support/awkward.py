@@ -1,8 +1,11 @@
 """A laboratory in which every free text is as long and as awkward as its field allows."""
 
+import json
+
 from django.apps import apps
 from django.db import models
 
+from calibration.models import ProcedureDefinition
 from lims.core.models import Registered
 
 ELEMENT = "x-typed"
@@ -23,6 +26,8 @@ _NOT_FREE = {
     *("range_low", "range_high", "point", "error", "limit", "readings", "deviation"),
     *("certified_value", "temperature_coefficient"),
 }
+# A definition's key and JSON. Its free texts are inside the JSON.
+_NOT_FREE_IN_A_DEFINITION = {"key", "text", "examples_text"}
 
 
 def awkward(length=200, mark=""):
@@ -43,6 +48,11 @@ def make_awkward():
         ]
         # An order that has a recipient has been given back.
         free = [field for field in free if field.name != "returned_to"]
+        if model is ProcedureDefinition:
+            free = [field for field in free if field.name not in _NOT_FREE_IN_A_DEFINITION]
         for pk in model.objects.values_list("pk", flat=True):
             texts = {field.name: awkward(min(field.max_length or 200, 200), pk) for field in free}
             model.objects.filter(pk=pk).update(**texts)
+    for pk, text in ProcedureDefinition.objects.filter(approved_at=None).values_list("pk", "text"):
+        titled = json.loads(text) | {"title": {"zh": awkward(), "en": awkward()}}
+        ProcedureDefinition.objects.filter(pk=pk).update(text=json.dumps(titled))
