@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from calibration.definitions.calculation.examples import Compared, compare_example
+from calibration.definitions.calculation.mixed_units import mixed_units
 from calibration.definitions.calculation.procedure import DefinedProcedure, defined_procedure
 from calibration.definitions.differences import fault_label, reading_label
 from calibration.models import ProcedureDefinition, ProcedureSettings
@@ -164,6 +165,7 @@ def obstacles(draft: ProcedureDefinition, tried: list[Tried] | None = None) -> l
     except DocumentError as error:
         return [_fault(definition, fault) for fault in error.faults]
     found = [*_of_standards(procedure), *_of_units(draft, procedure), *_of_print(procedure)]
+    found += [_fault(definition, fault) for fault in mixed_units(procedure.definition)]
     tried = try_examples(draft) if tried is None else tried
     if not tried:
         message = _("Add a worked example, with expected figures that were worked out elsewhere.")

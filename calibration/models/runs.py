@@ -102,9 +102,15 @@ class Run(models.Model):
 
     @property
     def method(self) -> Procedure:
-        """A definition that the run was frozen with is its own for good. Any other procedure is today's."""
-        if self.procedure not in built_in() and self.submission:
-            return frozen_procedure(self.submission.content)
+        """A definition that the run was frozen with is its own for good. Any other procedure is today's.
+
+        An amendment keeps its original's definition with its settings, unless it asks for the present ones.
+        """
+        if self.procedure not in built_in():
+            if self.submission:
+                return frozen_procedure(self.submission.content)
+            if self.amends and self.entries.get("amendment.settings") != "present":
+                return self.amends.method
         return procedure_at(self.procedure)
 
     @property

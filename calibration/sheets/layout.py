@@ -112,6 +112,7 @@ OF_AN_AMENDMENT = (
 )
 
 _IN_GRID = re.compile(r"(?P<grid>readings\.\w+)\.(?P<row>[a-z0-9]{1,12})(?:\.(?P<cell>.+))?")
+_OF_A_TABLE = re.compile(r"(readings|standards|pieces)(\.\w{1,40}){1,4}")
 _POSITION = re.compile(r"[0-9]{1,6}")
 FIXED_ROW = "1"
 # No field has this key. Under it, a sheet says that its order has changed.
@@ -269,7 +270,13 @@ class Layout:
             return False
         if grid and key == row:
             return not text or bool(_POSITION.fullmatch(text))
-        return self.entry(key) is not None
+        return self.entry(key) is not None or self._was_of_an_earlier_version(key, text)
+
+    def _was_of_an_earlier_version(self, key: str, text: str) -> bool:
+        """An open page may still have a cell that a new definition has dropped. What it sends is kept."""
+        if not (self.procedure.has_own_rules and self.procedure.version > 1 and _OF_A_TABLE.fullmatch(key)):
+            return False
+        return key != self.row_of(key) or not text or bool(_POSITION.fullmatch(text))
 
     def label(self, key: str, entries: Mapping[str, str]) -> Text:
         """A field's name, with its row where it has one."""

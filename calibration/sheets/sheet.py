@@ -40,6 +40,10 @@ _UNUSED = Text(
     "{label}, “{reading}”, was typed before the options or the item's data changed, and is not used.",
     "{label}“{reading}”录入于选项或器具信息更改之前，未被采用。",
 )
+_DROPPED = Text(
+    "{label}: “{reading}” was typed under {cell} for another version of the definition, and is not used.",
+    "{label}：{cell} 栏的“{reading}”是按定义的其他版本录入的，未被采用。",
+)
 _DOUBTFUL = {"likely_slip", "unused_reading"}
 _CONFIRM_SLIPS = Text(
     "A reading looks mistyped, or is left unused: correct that, or say why it stands.",
@@ -355,7 +359,11 @@ class Sheet:
                 self.layout.label(key, self.run.entries),
                 spell_unprintable(self._typed(key)[:40]),
             )
-            self.findings.append(Finding("unused_reading", _UNUSED.format(label=label, reading=reading)))
+            wording = _DROPPED if self.procedure.has_own_rules else _UNUSED
+            cell = key.removeprefix(f"{self.layout.row_of(key)}.").partition(".")[0]
+            self.findings.append(
+                Finding("unused_reading", wording.format(label=label, reading=reading, cell=cell))
+            )
         if self.values.get("appearance") == "faulty":
             self.findings.append(Finding("appearance", _FAULTY, "appearance"))
             if not self._typed("appearance_note"):

@@ -33,4 +33,7 @@ def version_notice(run: Run) -> dict[str, Any]:
     else:
         then = ProcedureDefinition.objects.filter(key=run.procedure, approved_at__lte=run.created_at)
         begun = then.values_list("number", flat=True).first()
+    if run.method.version != today.number:
+        # An amendment, under its original's definition.
+        return {}
     return {"run": run, "today": today, "begun": begun if begun != today.number else None}

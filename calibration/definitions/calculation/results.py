@@ -1,6 +1,6 @@
 """The result that a reported figure gives at a point: its value, budget and verdict."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, ClassVar
@@ -17,12 +17,18 @@ from calibration.metrology.coverage import Coverage
 from calibration.metrology.decision import decide_between
 from calibration.metrology.rounding import last_place, to_place
 from calibration.procedures.document import Document
+from calibration.procedures.findings import Finding
 from calibration.procedures.results import Result, Uncertainty
 from lims.core.text import Text
 from lims.core.text.numbers import plain
 
 # Beyond these, the squares of a budget leave the range of a float.
 _LEAST_U, _MOST_U = 1e-60, 1e60
+SLIP_TOLERANCES = 5
+_SLIP = Text(
+    "At {point}, the result is more than {times} times its tolerance. Check the readings.",
+    "{point}的结果超过允差的 {times} 倍，请核对读数。",
+)
 _EXACT = Text("every term is zero, and no measurement is exact.", "所有分量均为零，测量不确定度不能为零。")
 _ABSURD = Text(
     "its uncertainty is {u:.3g}, which no measurement has.", "其标准不确定度为 {u:.3g}，不合常理。"
@@ -50,6 +56,11 @@ class FigureResult(Result):
     def point(self) -> Text | str:
         at = f"{plain(self.nominal)} {self.nominal_unit}".strip()
         return self.label if self.nominal_unit is None else _NAMED.format(point=at, label=self.label)
+
+    def findings(self, document: Document) -> Iterator[Finding]:
+        yield from super().findings(document)
+        if self.tolerance and self.error is not None and abs(self.error) > SLIP_TOLERANCES * self.tolerance:
+            yield Finding("likely_slip", _SLIP.format(point=self.point, times=SLIP_TOLERANCES))
 
     def as_json(self, document: Document) -> dict[str, Any]:
         figures = super().as_json(document)

@@ -175,6 +175,7 @@ def test_a_key_keeps_its_unit_once_figures_are_stored_under_it(lab):
         "definition.tables.0.key",
         "definition.tables.0.cells.0.key",
         "definition.tables.0.figures.0.key",
+        "definition.tables.0.figures.0.formula",
     ]
 
 

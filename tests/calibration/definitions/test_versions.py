@@ -71,12 +71,14 @@ def test_taking_up_a_correction_does_not_submit_a_new_versions_results_unseen(la
     assert take_up_corrections(lab.technician, fresh(waiting)).state == "draft"
 
 
-def test_an_amendment_takes_todays_version_even_after_retirement(lab):
+def test_an_amendment_keeps_its_version_unless_it_asks_for_todays_even_after_retirement(lab):
     in_use(lab)
     with blank_documents():
         original = lab.issue(ruler_draft(lab)).run
     retire_definition(lab.manager, doubled(lab), "Sold")
     amendment = start_amendment(lab.technician, original)
+    assert (error_of(amendment), "new-version" in page(lab, amendment)) == ("0.20", False)
+    amendment = lab.type_in(amendment, {"amendment.settings": "present"})
     assert (error_of(amendment), "new-version" in page(lab, amendment)) == ("0.40", True)
     assert fresh(original).frozen.content["results"][0]["reported"]["value"] == "0.20"
 
