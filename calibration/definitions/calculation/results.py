@@ -59,7 +59,8 @@ class FigureResult(Result):
 
     def findings(self, document: Document) -> Iterator[Finding]:
         yield from super().findings(document)
-        if self.tolerance and self.error is not None and abs(self.error) > SLIP_TOLERANCES * self.tolerance:
+        far = SLIP_TOLERANCES * (self.tolerance or 0)
+        if far and self.error is not None and not -far <= self.error <= far:
             yield Finding("likely_slip", _SLIP.format(point=self.point, times=SLIP_TOLERANCES))
 
     def as_json(self, document: Document) -> dict[str, Any]:
