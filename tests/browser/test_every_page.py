@@ -61,6 +61,7 @@ def walk(page, starts, seen):
     return faults
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("locale", ["zh-CN", "en-GB"] if SHOTS else ["zh-CN"])
 def test_every_page_is_accessible_and_fits_the_screen(visit, visitors, demo, locale):
     runs = json.loads(demo.get("/api/v1/runs/?page_size=100", demo.token("manager"))[1])["results"]
