@@ -65,6 +65,7 @@ def test_what_the_table_does_not_list_is_refused(lab, state):
             transaction.set_rollback(True)
 
 
+@pytest.mark.slow
 def test_in_any_order_of_events_a_certificate_takes_three_people_and_the_last_readings(lab):
     roles = ("technician", "reviewer", "signatory")
     people = [lab.technician, *(lab.add_user(f"all-rounder-{n}", *roles) for n in range(3))]

@@ -23,7 +23,7 @@ from tests.support.documents.layouts import Layout
 from tests.support.documents.runs import layout_of
 from tests.support.laboratory import NO_FONT_HAS
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 GUARDED = {"conformity": {"rule": "guard_band"}}
 
 
