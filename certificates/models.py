@@ -71,12 +71,20 @@ class Certificate(OwedWork):
         SUPERSEDED = "superseded", _("Superseded")
         WITHDRAWN = "withdrawn", _("Withdrawn")
 
+    class Kind(models.TextChoices):
+        CALIBRATION = "calibration", _("Calibration certificate")
+        VERIFICATION = "verification", _("Verification certificate")
+        NOTICE = "notice", _("Notice of verification results")
+
     UNFINISHED = (State.RENDERING, State.FAILED)
 
     run = models.OneToOneField(Run, models.PROTECT, related_name="certificate")
     submission = models.OneToOneField(Submission, models.PROTECT, related_name="certificate")
     # The customer that it was made out to, whoever owns the instrument later.
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="certificates")
+    kind = models.CharField(max_length=20, choices=Kind, default=Kind.CALIBRATION)
+    # Only a verification certificate has a last day.
+    valid_until = models.DateField(null=True)
     number = models.CharField(max_length=40, unique=True)
     year = models.PositiveSmallIntegerField()
     sequence = models.PositiveIntegerField()
@@ -157,6 +165,10 @@ class LastCalibration(models.Model):
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
     # None once they have all been withdrawn.
     calibrated_on = models.DateField(null=True, db_index=True)
+    # The due date, where that document fixes one. Otherwise the owner's interval decides.
+    valid_until = models.DateField(null=True, db_index=True)
+    # The day of a failed verification that no later document has made good.
+    failed_on = models.DateField(null=True)
 
     class Meta:
         constraints = [

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from calibration.batches import Outcome, Selected, check_selection, take_each
+from calibration.frozen.content import kind_of, valid_until
 from calibration.models import Action, Run, Step
 from calibration.sheets.drafts import locked
 from calibration.workflow import take_step
@@ -65,6 +66,8 @@ def _sign(actor: User, run: Run, seen: str) -> Certificate:
             submission=submission,
             customer_id=submission.content["customer"]["id"],
             signed_at=signature.at,
+            kind=kind_of(submission.content),
+            valid_until=valid_until(submission.content),
             **_numbered(signature),
         )
         note_facts(signature.run)

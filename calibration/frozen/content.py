@@ -9,7 +9,8 @@ Figures that are text are as they are printed, dates are ISO text, and floats ar
 """
 
 import json
-from typing import Any, Literal, NotRequired, TypedDict, cast
+from datetime import date
+from typing import Any, Literal, NotRequired, TypedDict, cast, get_args
 
 from calibration.frozen.places import place_of
 from lims.core.text import Text
@@ -293,6 +294,95 @@ class Amends(Numbered):
     differences: list[Difference]
 
 
+class Sentence(TypedDict):
+    """Words of the laboratory's own. The English may be empty."""
+
+    zh: str
+    en: str
+
+
+class Margins(TypedDict):
+    """In millimetres."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+CoverField = Literal["logo", "asset_number", "post", "postcode", "phone", "email", "qr"]
+Declaration = Literal["traceability", "only_this_item", "no_partial_copy", "interval"]
+
+
+class FaceCopy(TypedDict):
+    """How the laboratory has its documents look, for this run's procedure and kind of document.
+
+    `reworded` are its words for declarations that every certificate makes, and `statements` follow those.
+    `cover` are the optional fields that the cover has. On `letterhead` paper, the cover leaves out the
+    laboratory's name, logo and address, which the paper has. `form_number` is that of the record's form.
+    """
+
+    version: int
+    language: Literal["both", "zh"]
+    reworded: dict[Declaration, Sentence]
+    statements: list[Sentence]
+    cover: list[CoverField]
+    second_mark: Picture | None
+    cover_margins: Margins
+    margins: Margins
+    letterhead: bool
+    form_number: str
+
+
+class AssessedStandardCopy(Named):
+    """The 计量标准 under which a verification was made, with its 考核证书."""
+
+    range: str
+    uncertainty: str
+    certificate_number: str
+    valid_until: str
+
+
+class VerifiedItem(TypedDict):
+    """One item of a verification (检定项目), at one point where it has points. All is as it is printed."""
+
+    label: Sentence
+    point: str
+    requirement: Sentence
+    found: Sentence
+    verdict: Literal["pass", "fail", "left_out"]
+
+
+class Verification(TypedDict):
+    """The verdict of a verification (检定). A fail has no class and no `valid_until`.
+
+    `version` is that of the limits which the laboratory entered for the regulation.
+    """
+
+    outcome: Literal["pass", "fail"]
+    class_met: Sentence
+    valid_until: str
+    version: int
+    regulation_code: str
+    regulation: Sentence
+    authorisation_number: str
+    assessed_standard: AssessedStandardCopy
+    items: list[VerifiedItem]
+
+
+class AttachmentCopy(Copy):
+    """A file that was attached to the run when it was submitted."""
+
+    name: str
+    caption: str
+    content_type: str
+    size: int
+    sha256: str
+
+
+DocumentKind = Literal["calibration", "verification", "notice"]
+
+
 class Content(TypedDict):
     """All that a run's documents print, apart from its steps and its certificate's number.
 
@@ -322,6 +412,10 @@ class Content(TypedDict):
     technicians: list[TechnicianCopy]
     changes: list[ChangedEntry]
     amends: NotRequired[Amends]
+    # Only where the laboratory has a face of its own. `face_of` gives the usual one otherwise.
+    face: NotRequired[FaceCopy]
+    verification: NotRequired[Verification]
+    attachments: NotRequired[list[AttachmentCopy]]
 
 
 def write_content(content: Content) -> str:
@@ -344,6 +438,39 @@ def _add_format_2(content: Content) -> None:
     content["wording"], content["entered_on"] = 1, []
     content["procedure"]["basis"] = "follows"
     content["place"] = place_of(content["details"]["place"], content["laboratory"])
+
+
+def usual_face() -> FaceCopy:
+    """What release 0.1.0 prints."""
+    return {
+        "version": 0,
+        "language": "both",
+        "reworded": {},
+        "statements": [],
+        "cover": list(get_args(CoverField)),
+        "second_mark": None,
+        "cover_margins": {"top": 16, "bottom": 20, "left": 22, "right": 22},
+        "margins": {"top": 24, "bottom": 20, "left": 18, "right": 18},
+        "letterhead": False,
+        "form_number": "",
+    }
+
+
+def face_of(content: Content) -> FaceCopy:
+    return content.get("face") or usual_face()
+
+
+def kind_of(content: Content) -> DocumentKind:
+    """The document that it ends in: a 校准证书, a 检定证书 or a 检定结果通知书."""
+    if "verification" not in content:
+        return "calibration"
+    return "verification" if content["verification"]["outcome"] == "pass" else "notice"
+
+
+def valid_until(content: Content) -> date | None:
+    """The last day of a 检定证书."""
+    day = content["verification"]["valid_until"] if "verification" in content else ""
+    return date.fromisoformat(day) if day else None
 
 
 def difference(label: Text, before: Text, after: Text) -> Difference:

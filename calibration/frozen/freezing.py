@@ -9,6 +9,8 @@ from typing import cast
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration.attachments.freezing import add_attachments
+from calibration.faces.freezing import add_face
 from calibration.frozen.content import (
     FORMAT,
     WORDING,
@@ -30,6 +32,7 @@ from calibration.frozen.content import (
     write_content,
 )
 from calibration.frozen.differences import differences
+from calibration.legal_metrology.freezing import add_verification
 from calibration.models import RepeatabilityStudy, Run, StandardUse, Submission
 from calibration.procedures.evaluation import evaluate
 from calibration.procedures.procedure import Procedure
@@ -187,6 +190,9 @@ def content_of(sheet: Sheet) -> Content:
     }
     if "working" in evaluated:
         content["working"] = evaluated["working"]
+    add_verification(content, sheet)
+    add_face(content, sheet)
+    add_attachments(content, sheet)
     return _as_amendment(content, sheet, run.amends) if run.amends else content
 
 

@@ -11,8 +11,9 @@ from calibration.procedures import built_in, frozen_procedure, procedure_at
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
 from lims.customers.models import CustomerData
+from lims.files.models import StoredFile
 from lims.instruments.models import Instrument
-from lims.orders.models import OrderItem
+from lims.orders.models import OrderItem, Service
 from lims.standards.models import StandardCertificate
 
 
@@ -70,6 +71,8 @@ class Run(models.Model):
     version = models.PositiveIntegerField(default=0)
     # A copy of that entry, for lists to filter by.
     calibrated_on = models.DateField(null=True, db_index=True)
+    # A copy of what its sheet says, likewise.
+    service = models.CharField(max_length=20, choices=Service, default=Service.CALIBRATION)
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     technicians = models.ManyToManyField(User, related_name="entered_runs")
     submission = models.OneToOneField("Submission", models.PROTECT, null=True, related_name="+")
@@ -163,6 +166,8 @@ class Step(models.Model):
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     name = models.CharField(max_length=100, blank=True)
     post = models.CharField(max_length=100, blank=True)
+    # The picture of the actor's signature as it was then, if they had one.
+    picture = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     reason = models.TextField(blank=True)
     at = models.DateTimeField(default=timezone.now)
 

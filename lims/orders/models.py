@@ -28,6 +28,13 @@ def label_in(scanned: str) -> int | None:
     return int(match[1] or match[2]) if match else None
 
 
+class Service(models.TextChoices):
+    """What the laboratory is asked to do with an item."""
+
+    CALIBRATION = "calibration", pgettext_lazy("service", "Calibration")
+    VERIFICATION = "verification", pgettext_lazy("service", "Verification")
+
+
 class OrderQuerySet(CustomerData["Order"]):
     def shown_to_customer(self, customer_id: int) -> Self:
         return self.filter(customer=customer_id)
@@ -60,6 +67,9 @@ class Order(Registered):
     brought_by = models.CharField(_("brought in by"), max_length=100, blank=True)
     received_on = models.DateField(_("date of receipt"))
     promised_on = models.DateField(_("promised date"), null=True, blank=True)
+    service = models.CharField(
+        _("work asked for"), max_length=20, choices=Service, default=Service.CALIBRATION
+    )
     decision_rule = models.CharField(_("statement of conformity"), max_length=20, blank=True)
     prints_next_date = models.BooleanField(_("The customer agrees to a printed next date"), default=False)
     notes = models.TextField(_("notes"), max_length=2000, blank=True)
@@ -191,6 +201,9 @@ class CalibrationRequest(Registered):
     instruments = models.ManyToManyField(Instrument, related_name="requests")
     new_items = models.TextField(_("instruments that are new to the laboratory"), max_length=4000, blank=True)
     wanted_on = models.DateField(_("wanted by"), null=True, blank=True)
+    service = models.CharField(
+        _("work asked for"), max_length=20, choices=Service, default=Service.CALIBRATION
+    )
     decision_rule = models.CharField(_("statement of conformity"), max_length=20, blank=True)
     prints_next_date = models.BooleanField(_("Print the next date on the certificates"), default=False)
     note = models.TextField(_("note to the laboratory"), max_length=2000, blank=True)

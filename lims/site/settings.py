@@ -103,10 +103,16 @@ INSTALLED_APPS = [
     "lims.instruments",
     "lims.laboratory",
     "lims.mail",
+    "lims.numbering",
     "lims.orders",
     "lims.standards",
     "calibration",
+    "calibration.assessed_standards",
+    "calibration.attachments",
+    "calibration.faces",
+    "calibration.legal_metrology",
     "certificates",
+    "certificates.filed",
     "certificates.webhooks",
 ]
 MIDDLEWARE = [

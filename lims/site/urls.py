@@ -20,13 +20,19 @@ urlpatterns = [
     path("", include("lims.mail.urls")),
     path("laboratory/webhooks/", include("certificates.webhooks.urls")),
     path("search/", search.search, name="search"),
+    path("", include("lims.numbering.urls")),
     path("", include("lims.orders.urls")),
     path("", include("lims.standards.urls")),
     # Before the procedures' own addresses, which would take these for keys.
     path("procedures/corrected-rules/", include("calibration.upgrades.urls")),
     path("procedures/validation/", include("calibration.validation.urls")),
     path("studies/", include("calibration.studies.urls")),
+    path("", include("calibration.assessed_standards.urls")),
+    path("", include("calibration.attachments.urls")),
+    path("", include("calibration.faces.urls")),
+    path("", include("calibration.legal_metrology.urls")),
     path("", include("calibration.urls")),
+    path("", include("certificates.filed.urls")),
     path("", include("certificates.urls")),
 ]
 

@@ -5,12 +5,19 @@ from rest_framework.routers import SimpleRouter
 
 from calibration.api.evaluation import EvaluateViewSet
 from calibration.api.procedures import ProcedureViewSet
+from calibration.assessed_standards import api as assessed_standards
+from calibration.attachments import api as attachments
 from calibration.definitions.api import DefinitionViewSet
+from calibration.faces import api as faces
+from calibration.legal_metrology import api as legal_metrology
 from calibration.studies.api import StudyViewSet
 from calibration.upgrades.api import RuleChangeViewSet
+from certificates.api import notices
 from certificates.api.certificates import CertificateViewSet
+from certificates.filed import api as filed
 from lims.api import description
 from lims.customers.api import CustomerViewSet
+from lims.numbering import api as numbering
 from lims.orders.api.requests import RequestViewSet
 from lims.site.api.instruments import InstrumentViewSet
 from lims.site.api.orders import ItemViewSet, OrderViewSet
@@ -39,6 +46,8 @@ router.register("definitions", DefinitionViewSet, "api-definition")
 router.register("studies", StudyViewSet, "api-study")
 router.register("rule-changes", RuleChangeViewSet, "api-rule-change")
 router.register("evaluate", EvaluateViewSet, "api-evaluate")
+for part in (numbering, faces, legal_metrology, assessed_standards, attachments, notices, filed):
+    router.registry.extend(part.router.registry)
 
 urlpatterns = [
     path("schema/", description.schema, name="api-schema"),

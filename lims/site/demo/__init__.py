@@ -10,6 +10,7 @@ from lims.site.demo.corrections import fill_corrections
 from lims.site.demo.definitions import fill_definitions
 from lims.site.demo.notices import fill_notices
 from lims.site.demo.orders import fill_orders
+from lims.site.demo.own_documents import fill_own_documents
 from lims.site.demo.portal import fill_portal
 from lims.site.demo.register import LOGINS, Register, fill_register
 from lims.site.demo.runs import fill_runs
@@ -33,6 +34,7 @@ def fill_demo(password: str, address: str = "") -> None:
     fill_corrections(register)
     fill_further_samples(register.users["technician"], register.customers[0], standards)
     fill_definitions(register, standards, password)
+    fill_own_documents(register, standards, password)
 
 
 def _fill_other_procedures(register: Register, password: str) -> dict[str, Standard]:

@@ -32,22 +32,22 @@ from lims.standards.services import record_check, save_kind
 from tests.support.documents.versions import example, ruler
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents, blank_pdf, blank_print
+from tests.support.routes import parts
+from tests.support.routes.visitors import (
+    API_ALL,
+    API_MANAGER,
+    API_OWN,
+    API_STAFF,
+    EVERYONE,
+    INTAKE,
+    MANAGER,
+    PORTAL,
+    SENT_ON,
+    STAFF,
+    TECHNICIAN,
+    VISITORS,
+)
 
-VISITORS = ("anonymous", "customer-a", "customer-b", "technician", "reviewer", "signatory", "manager")
-# An answer for each visitor, in that order: a status, or `login` for a redirect to the login page.
-# Whatever an address names belongs to customer A.
-EVERYONE = "  200   200 200  200 200 200 200"
-SENT_ON = "   302   302 302  302 302 302 302"
-STAFF = "     login 404 404  200 200 200 200"
-INTAKE = "    login 404 404  200 403 403 200"
-MANAGER = "   login 404 404  403 403 403 200"
-PORTAL = "    login 200 200  302 302 302 302"
-TECHNICIAN = "login 404 404  302 403 403 403"
-# An API's POST has an empty body here, so 400 means that the visitor was let in.
-API_ALL = "    401 200 200  200 200 200 200"
-API_OWN = "    401 200 404  200 200 200 200"
-API_STAFF = "  401 404 404  200 200 200 200"
-API_MANAGER = "401 404 404  403 403 403 400"
 DOCUMENTS = ("application/pdf", "application/zip", "application/xml")
 
 # Route → its method, what its address names, and the answers.
@@ -290,7 +290,7 @@ ROUTES = {
     "api-certificate-list": ("api", None, "401 200 200  200 200 200 200"),
     "api-certificate-detail": ("api", "certificate", "401 200 404  200 200 200 200"),
     "api-certificate-pdf": ("api", "certificate", "401 200 404  200 200 200 200"),
-}
+} | {name: line for part in parts() for name, line in part.ROUTES.items()}
 
 
 def route_names(resolver):
@@ -343,11 +343,13 @@ def fill(lab):
         "fact": certificate.run.fact_uses.first().fact,
         "check": request_check(lab.technician, certificate.run, document_hash(certificate.content), 0),
     }
+    for part in parts():
+        things |= part.fill(lab, things) if hasattr(part, "fill") else {}
     others = {"picture": "seal", "procedure": "pyknometer", "code": certificate.verification_code}
     others["fingerprint"] = certificate.sealed_with.fingerprint
     others["history"] = f"customer-{lab.customers[0].pk}"
     others["password_code"] = code_of(link)
-    return {name: thing.pk for name, thing in things.items()} | others
+    return {name: getattr(thing, "pk", thing) for name, thing in things.items()} | others
 
 
 @pytest.fixture

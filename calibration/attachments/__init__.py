@@ -1,0 +1,1 @@
+"""Photographs and files on an order, an item, a run or a standard."""

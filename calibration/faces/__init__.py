@@ -1,0 +1,1 @@
+"""How the laboratory's documents look and what they state, in versions."""

@@ -1,0 +1,1 @@
+"""Verification (检定): a regulation's limits, and a run's verdict under them."""

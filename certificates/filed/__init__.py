@@ -1,0 +1,1 @@
+"""Certificates that were made elsewhere, filed under their instruments."""

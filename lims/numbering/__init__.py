@@ -1,0 +1,1 @@
+"""The laboratory's own patterns of numbers, and the series that count them."""
