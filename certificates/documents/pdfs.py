@@ -1,10 +1,14 @@
 """The certificate and the record as PDFs, from a run's frozen content alone."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import translation
 
-from calibration.frozen.display import frozen_context
+from calibration.frozen.content import Content
+from calibration.frozen.display import content_context, frozen_context
 from calibration.models import Submission
 from certificates.models import Certificate
 from lims.core.printing.pdf import Archival, Asset, Printed, print_pdf, qr_code
@@ -25,6 +29,32 @@ def _qr_code(certificate: Certificate) -> Asset:
     return qr_code(text)
 
 
+def _html(kind: str, context: Mapping[str, Any], cover_size: str) -> str:
+    with translation.override("zh-hans"):
+        more = {"printing": True, "cover_size": cover_size}
+        return raise_superscripts(render_to_string(f"certificates/print/{kind}.html", {**context, **more}))
+
+
+def _print(
+    kind: str, context: Mapping[str, Any], assets: Mapping[str, Asset], archival: Archival | None = None
+) -> Printed:
+    for size in COVER_SIZES:
+        printed = print_pdf(_html(kind, context, size), assets, archival)
+        if printed.pages.get("after-cover", 2) == 2:
+            break
+    return printed
+
+
+def preview_html(content: Content, kind: str = "certificate") -> str:
+    """What `print_preview` lays out. It has no stylesheet, and names its pictures `asset:NAME`."""
+    return _html(kind, content_context(content), COVER_SIZES[0])
+
+
+def print_preview(content: Content, kind: str = "certificate") -> Printed:
+    """The "certificate" or "record" of any content, stored or not: watermarked, and signed by nobody."""
+    return _print(kind, content_context(content), frozen_pictures(content["laboratory"]))
+
+
 def print_document(
     kind: str, submission: Submission, certificate: Certificate | None = None, dcc: bytes | None = None
 ) -> Printed:
@@ -37,11 +67,4 @@ def print_document(
     if certificate:
         assets["qr"] = _qr_code(certificate)
         archival = Archival(certificate.signed_at, {file_name(certificate.number, "xml"): dcc} if dcc else {})
-    context = {**frozen_context(submission), "certificate": certificate, "printing": True}
-    for size in COVER_SIZES:
-        with translation.override("zh-hans"):
-            html = render_to_string(f"certificates/print/{kind}.html", context | {"cover_size": size})
-        printed = print_pdf(raise_superscripts(html), assets, archival)
-        if printed.pages.get("after-cover", 2) == 2:
-            break
-    return printed
+    return _print(kind, {**frozen_context(submission), "certificate": certificate}, assets, archival)
