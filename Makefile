@@ -3,7 +3,7 @@ export PYTHON
 BIN := .venv/bin
 # JOBS=0 runs the tests in one process, as a debugger needs.
 JOBS ?= auto
-PYTEST := $(BIN)/pytest --numprocesses=$(JOBS) --dist=loadgroup
+PYTEST := $(BIN)/pytest --numprocesses=$(JOBS) --dist=loadgroup --no-loadscope-reorder
 CATALOGUE := locale/zh_Hans/LC_MESSAGES/django
 PIN := uv pip compile pyproject.toml --universal --python-version 3.11 --generate-hashes --no-annotate \
 	--custom-compile-command 'make pins' --quiet

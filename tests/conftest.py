@@ -1,4 +1,5 @@
 import gc
+import os
 from pathlib import Path
 
 import pytest
@@ -8,15 +9,24 @@ gc.set_threshold(50_000)
 BROWSER_TESTS = Path(__file__).with_name("browser")
 
 
-@pytest.hookimpl(tryfirst=True)
+def group_of(item):
+    """Tests that share a server or a module's fixtures go to one worker, which makes those once."""
+    return "demo" if "start_demo" in item.fixturenames else item.path.stem.removeprefix("test_")
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.is_relative_to(BROWSER_TESTS):
             item.add_marker(pytest.mark.browser)
             item.add_marker(pytest.mark.slow)
-        # Tests that share a server or a module's fixtures go to one worker, which makes those once.
-        shared = "demo" if "start_demo" in item.fixturenames else item.path.stem.removeprefix("test_")
-        item.add_marker(pytest.mark.xdist_group(shared))
+        item.add_marker(pytest.mark.xdist_group(group_of(item)))
+    yield
+    if os.environ.get("PYTEST_XDIST_WORKER"):
+        # The long groups start first, so that no worker is left alone with one at the end.
+        slow = {group_of(item) for item in items if item.get_closest_marker("slow")}
+        browser = {group_of(item) for item in items if item.get_closest_marker("browser")}
+        items.sort(key=lambda item: [group_of(item) not in long for long in ({"demo"}, browser, slow)])
 
 
 @pytest.hookimpl(wrapper=True)
