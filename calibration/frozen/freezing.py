@@ -60,7 +60,7 @@ def _picture(file: StoredFile | None) -> Picture | None:
     return {"id": file.pk, "sha256": file.sha256} if file else None
 
 
-def _laboratory(laboratory: Laboratory, *, is_accredited: bool) -> LaboratoryCopy:
+def laboratory_copy(laboratory: Laboratory, *, is_accredited: bool) -> LaboratoryCopy:
     return {
         **_addressed(laboratory),
         "postcode": laboratory.postcode,
@@ -84,7 +84,7 @@ def instrument_copy(instrument: Instrument) -> InstrumentCopy:
     }
 
 
-def _procedure(procedure: Procedure) -> ProcedureCopy:
+def procedure_copy(procedure: Procedure) -> ProcedureCopy:
     return {
         "key": procedure.key,
         "version": procedure.version,
@@ -171,8 +171,8 @@ def content_of(sheet: Sheet) -> Content:
         "wording": WORDING,
         "run": {"id": run.pk, "number": run.number},
         "specimen": laboratory.is_demo,
-        "procedure": _procedure(sheet.procedure),
-        "laboratory": _laboratory(laboratory, is_accredited=in_scope),
+        "procedure": procedure_copy(sheet.procedure),
+        "laboratory": laboratory_copy(laboratory, is_accredited=in_scope),
         "settings": {"version": sheet.register.settings.version, "in_scope": in_scope},
         "customer": _addressed(run.instrument.customer),
         "instrument": instrument_copy(run.instrument),

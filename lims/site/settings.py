@@ -111,6 +111,7 @@ INSTALLED_APPS = [
     "calibration.attachments",
     "calibration.faces",
     "calibration.legal_metrology",
+    "calibration.proposals",
     "certificates",
     "certificates.filed",
     "certificates.webhooks",

@@ -31,6 +31,7 @@ urlpatterns = [
     path("", include("calibration.attachments.urls")),
     path("", include("calibration.faces.urls")),
     path("", include("calibration.legal_metrology.urls")),
+    path("", include("calibration.proposals.urls")),
     path("", include("calibration.urls")),
     path("", include("certificates.filed.urls")),
     path("", include("certificates.urls")),

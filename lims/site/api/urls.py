@@ -10,6 +10,7 @@ from calibration.attachments import api as attachments
 from calibration.definitions.api import DefinitionViewSet
 from calibration.faces import api as faces
 from calibration.legal_metrology import api as legal_metrology
+from calibration.proposals import api as proposals
 from calibration.studies.api import StudyViewSet
 from calibration.upgrades.api import RuleChangeViewSet
 from certificates.api import notices
@@ -46,7 +47,7 @@ router.register("definitions", DefinitionViewSet, "api-definition")
 router.register("studies", StudyViewSet, "api-study")
 router.register("rule-changes", RuleChangeViewSet, "api-rule-change")
 router.register("evaluate", EvaluateViewSet, "api-evaluate")
-for part in (numbering, faces, legal_metrology, assessed_standards, attachments, notices, filed):
+for part in (numbering, faces, proposals, legal_metrology, assessed_standards, attachments, notices, filed):
     router.registry.extend(part.router.registry)
 
 urlpatterns = [
