@@ -1,13 +1,21 @@
 import hashlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-EXTENSIONS = {"application/pdf": "pdf", "image/png": "png", "image/jpeg": "jpg", "application/xml": "xml"}
+EXTENSIONS = {
+    "application/pdf": "pdf",
+    "application/ofd": "ofd",
+    "application/xml": "xml",
+    "image/heic": "heic",
+    "image/jpeg": "jpg",
+    "image/png": "png",
+    "image/tiff": "tif",
+}
 
 
 class DamagedFile(Exception):
@@ -51,6 +59,16 @@ class StoredFile(models.Model):
         # The path is known already if these bytes were stored before and then lost from the disk.
         described = {"sha256": sha256, "size": len(content), "content_type": content_type}
         return cls.objects.get_or_create(path=path, defaults=described)[0]
+
+    @classmethod
+    def store_once(cls, content: bytes, content_type: str) -> "StoredFile":
+        """The file that has these bytes already, unless it is damaged; or else a new one."""
+        same = cls.objects.filter(sha256=hashlib.sha256(content).hexdigest(), content_type=content_type)
+        for file in same.order_by("-pk"):
+            with suppress(DamagedFile):
+                file.read()
+                return file
+        return cls.store(content, content_type)
 
     def read(self) -> bytes:
         with _using_the_store(self.path):

@@ -11,7 +11,7 @@ from lims.core.forms.rows import RowsField
 from lims.core.text.language import local
 from lims.core.text.numbers import per_unit
 from lims.core.text.reasons import MAX_REASON
-from lims.files.uploads import UploadField
+from lims.files.uploads import SCAN_LIMITS, UploadField
 from lims.standards.figures import correction_columns, term_columns
 from lims.standards.kinds import KINDS
 from lims.standards.models import AddedKind, IntermediateCheck, Standard, StandardCertificate
@@ -86,7 +86,7 @@ class StandardForm(RegisterForm):
 
 
 class StandardCertificateForm(RegisterForm):
-    new_scan = UploadField(scan=True, label=_("Scan"), help_text=_("PDF, PNG or JPEG, up to 30 MB."))
+    new_scan = UploadField(scan=True, label=_("Scan"), help_text=SCAN_LIMITS)
 
     class Meta(RegisterForm.Meta):
         model = StandardCertificate

@@ -16,7 +16,7 @@ from lims.api.parsing import OneFile
 from lims.api.syncing import last_audited, latest
 from lims.api.views import Resource, changed, operation
 from lims.core.forms.rows import MAX_ROWS
-from lims.files.uploads import UploadField
+from lims.files.uploads import SCAN_TYPES, UploadField
 from lims.standards.figures import FORMS
 from lims.standards.filters import StandardCertificateSearch
 from lims.standards.forms import StandardCertificateForm
@@ -107,7 +107,7 @@ class StandardCertificateChange(Changed, NewStandardCertificate):
 
 
 class NewScan(Changed):
-    file = serializers.FileField(help_text="PDF, PNG or JPEG, up to 30 MB.")
+    file = serializers.FileField(help_text="PDF, OFD, JPEG, PNG, TIFF or HEIC, up to 30 MB.")
 
 
 class StandardCertificates(Resource):
@@ -147,7 +147,7 @@ class StandardCertificates(Resource):
         with self.changing() as (certificate, sent):
             return self.saved(self._save(certificate, sent))
 
-    @operation("Download its scan", "application/pdf image/png image/jpeg")
+    @operation("Download its scan", " ".join(SCAN_TYPES))
     @action(detail=True, parser_classes=[OneFile])
     def scan(self, request: Any, pk: int) -> HttpResponse:
         return send_scan(self.user, self.get_object())

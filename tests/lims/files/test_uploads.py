@@ -77,7 +77,8 @@ def test_a_scan_is_known_by_its_content_and_kept_byte_for_byte(content, content_
 WRONG = {
     "SVG": b"<svg xmlns='http://www.w3.org/2000/svg'><script>alert(1)</script></svg>",
     "GIF": picture("GIF"),
-    "TIFF": picture("TIFF"),
+    "HTML": b"<!doctype html><script>alert(1)</script>",
+    "half a TIFF": picture("TIFF", (400, 400))[:1000],
     "half a PNG": picture(size=(400, 400))[:200],
     "half a JPEG": picture("JPEG", (400, 400))[:1000],
     "a PDF in a ZIP": zipped(PDF),
@@ -88,7 +89,7 @@ WRONG = {
 def test_another_kind_of_file_is_told_which_kinds_are_taken(name):
     with pytest.raises(ValidationError, match="not a PNG or JPEG picture"):
         read_picture(WRONG[name])
-    with pytest.raises(ValidationError, match="not a PDF, PNG or JPEG file"):
+    with pytest.raises(ValidationError, match="not a PDF, OFD, JPEG, PNG, TIFF or HEIC file"):
         read_scan(WRONG[name])
 
 
