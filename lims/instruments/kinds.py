@@ -45,6 +45,36 @@ class InstrumentKind:
 
 
 KINDS: LiveTable[InstrumentKind] = LiveTable()
+# What an instrument has in place of a procedure's key, where Meniscus does not calculate its kind. A
+# definition's key begins with a letter. It is not in `KINDS`, which so stays a list of procedures.
+NO_PROCEDURE = "_other"
+_OTHER = InstrumentKind(
+    Text("Other (no procedure)", "其他器具（无校准项目）"),
+    entries=(),
+    faults=lambda item: {},
+    name_of=lambda item: None,
+    size_of=lambda item: "",
+    point=None,
+)
+
+
+def kind_at(key: str) -> InstrumentKind:
+    return _OTHER if key == NO_PROCEDURE else KINDS[key]
+
+
+def every_kind() -> dict[str, InstrumentKind]:
+    """All that an instrument can be: of a procedure, or of none."""
+    return {**KINDS, NO_PROCEDURE: _OTHER}
+
+
+def first_names(key: str) -> dict[str, str]:
+    """The names of a new instrument, until someone types others. With no procedure, someone must."""
+    title = kind_at(key).title
+    return {} if key == NO_PROCEDURE else {"name": title.zh, "name_en": title.en}
+
+
+def every_kind_choices() -> list[tuple[str, str]]:
+    return [(key, local(kind.title)) for key, kind in every_kind().items()]
 
 
 def kind_choices() -> list[tuple[str, str]]:

@@ -15,7 +15,7 @@ from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
 from lims.core.text.language import local
 from lims.customers.models import Customer, CustomerData
-from lims.instruments.kinds import KINDS, InstrumentKind
+from lims.instruments.kinds import KINDS, NO_PROCEDURE, InstrumentKind, kind_at
 
 LONGEST_INTERVAL = 240
 
@@ -70,7 +70,7 @@ class Instrument(Registered):
         return reverse("instrument", args=[self.pk])
 
     def clean(self) -> None:
-        if self.procedure not in KINDS:
+        if self.has_procedure and self.procedure not in KINDS:
             raise ValidationError(_("There is no such procedure."))
         self.read_item()
         if not self.pk:
@@ -80,9 +80,8 @@ class Instrument(Registered):
             raise ValidationError({"serial_number": _("This customer already has this instrument.")})
 
     def read_item(self) -> None:
-        is_stored = bool(self.kind.may_change and self.pk)
-        stored = self._stored_item() if is_stored else {}
-        if is_stored and stored == self.item:
+        stored = self._stored_item() if self.kind.may_change and self.pk else None
+        if stored == self.item:
             # What a new version asks for must not keep its owner from choosing an interval.
             return
         item, errors = read_entries(self.kind.entries, self.item)
@@ -91,10 +90,12 @@ class Instrument(Registered):
             raise ValidationError({f"item.{key}": error for key, error in errors.items()})
         # A run that is waiting under an earlier version still rests on the fields that were dropped since.
         keys = {entry.key for entry in self.kind.entries}
-        self.item = item | {key: text for key, text in stored.items() if key not in keys}
+        self.item = item | {key: text for key, text in (stored or {}).items() if key not in keys}
 
-    def _stored_item(self) -> dict[str, str]:
-        return dict(Instrument.objects.values_list("item", flat=True).get(pk=self.pk))
+    def _stored_item(self) -> dict[str, str] | None:
+        """None where it is only now given its procedure."""
+        same = Instrument.objects.filter(pk=self.pk, procedure=self.procedure)
+        return same.values_list("item", flat=True).first()
 
     @property
     def lacking(self) -> list[str]:
@@ -134,6 +135,9 @@ class Instrument(Registered):
     def _has_a_twin(self) -> bool:
         # Glassware is often numbered 1, 2, 3 in each size, so a serial number alone is not enough.
         same = {name: getattr(self, name) for name in ("customer_id", "procedure", "model", "maker")}
+        if not self.has_procedure:
+            # Only their names tell a calliper from a micrometer.
+            same["name"] = self.name
         # Not `iexact`, which on SQLite cannot use the index.
         numbered = Instrument.objects.alias(serial=Upper("serial_number"))
         alike = numbered.filter(serial=Upper(models.Value(self.serial_number)), **same).exclude(pk=self.pk)
@@ -147,7 +151,12 @@ class Instrument(Registered):
 
     @property
     def kind(self) -> InstrumentKind:
-        return KINDS[self.procedure]
+        return kind_at(self.procedure)
+
+    @property
+    def has_procedure(self) -> bool:
+        """Without one it has no sheet and no run. Its orders follow it by hand."""
+        return self.procedure != NO_PROCEDURE
 
     @property
     def particulars(self) -> list[tuple[str, str]]:

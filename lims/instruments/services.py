@@ -5,20 +5,27 @@ from django.utils.translation import gettext as _
 from lims.accounts.access import INTAKE, require_login_of, require_role
 from lims.accounts.models import User
 from lims.audit.services import save_audited
+from lims.instruments.kinds import KINDS
 from lims.instruments.models import Instrument
 from lims.instruments.owners import leave_behind
 
 
 def save_instrument(actor: User, instrument: Instrument) -> Instrument:
-    """Add or change an instrument. A new owner takes over neither the old one's number nor their interval."""
+    """Add or change an instrument. A new owner takes over neither the old one's number nor their interval.
+
+    One that has no procedure may be given one, and keeps its history.
+    """
     require_role(actor, *INTAKE)
     if stored := Instrument.objects.filter(pk=instrument.pk).first():
-        if stored.procedure != instrument.procedure:
+        if stored.procedure == instrument.procedure:
+            instrument.follow_item(stored)
+        elif stored.has_procedure:
             raise ValidationError(
                 {"procedure": _("An instrument keeps its procedure. Add a new instrument instead.")}
             )
+        elif instrument.procedure in KINDS:
+            instrument.kind.require_in_use()
         leave_behind(stored, instrument)
-        instrument.follow_item(stored)
     return save_audited(actor, instrument)
 
 

@@ -8,4 +8,5 @@ urlpatterns = [
     path("instruments/<int:pk>/", views.instrument, name="instrument"),
     path("instruments/<int:pk>/edit/", views.edit_instrument, name="edit_instrument"),
     path("instruments/<int:pk>/copy/", views.copy_instrument, name="copy_instrument"),
+    path("instruments/<int:pk>/procedure/", views.give_procedure, name="give_procedure"),
 ]

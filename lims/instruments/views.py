@@ -2,7 +2,7 @@ from copy import copy
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
@@ -11,7 +11,7 @@ from lims.accounts.access import INTAKE, Request, staff_page
 from lims.core.forms.pages import form_page, posted
 from lims.core.text.language import local
 from lims.instruments.forms import InstrumentForm
-from lims.instruments.kinds import KINDS, kinds_in_use
+from lims.instruments.kinds import NO_PROCEDURE, first_names, kinds_in_use
 from lims.instruments.models import Instrument
 from lims.instruments.owners import after_a_change_of_owner
 from lims.instruments.services import save_instrument
@@ -25,14 +25,26 @@ def instrument(request: Request, pk: int) -> HttpResponse:
 
 @staff_page(*INTAKE)
 def add_instrument(request: Request) -> HttpResponse:
-    key = request.GET.get("procedure", next(iter(KINDS)) if len(KINDS) == 1 else "")
-    if key not in KINDS or KINDS[key].is_retired:
-        return render(request, "instruments/choose_kind.html", {"kinds": kinds_in_use()})
-    title = KINDS[key].title
-    new = Instrument(procedure=key, name=title.zh, name_en=title.en)
-    return _form(
-        request, new, _("Add an instrument: %(kind)s") % {"kind": local(title)}, reverse("instruments")
-    )
+    key, kinds = request.GET.get("procedure", ""), kinds_in_use()
+    if key != NO_PROCEDURE and key not in dict(kinds):
+        return render(request, "instruments/choose_kind.html", {"kinds": kinds, "other": NO_PROCEDURE})
+    new = Instrument(procedure=key, **first_names(key))
+    title = _("Add an instrument: %(kind)s") % {"kind": local(new.kind.title)}
+    return _form(request, new, title, reverse("instruments"))
+
+
+@staff_page(*INTAKE)
+def give_procedure(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Instrument.objects.visible_to(request.user), pk=pk)
+    if found.has_procedure:
+        messages.info(request, _("This instrument has a procedure already."))
+        return redirect(found)
+    key, kinds = request.GET.get("procedure", ""), kinds_in_use()
+    if key not in dict(kinds):
+        return render(request, "instruments/choose_kind.html", {"kinds": kinds, "instrument": found})
+    found.procedure = key
+    title = _("Give it the procedure “%(kind)s”") % {"kind": local(found.kind.title)}
+    return _form(request, found, title, found.get_absolute_url())
 
 
 @staff_page(*INTAKE)
