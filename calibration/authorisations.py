@@ -18,6 +18,7 @@ from lims.accounts.models import Role, User
 from lims.audit.services import save_audited
 from lims.core.text.dates import covered_until
 from lims.core.text.language import local
+from lims.instruments.kinds import NO_PROCEDURE
 from lims.standards.expiry import NOTICE_DAYS
 
 
@@ -28,6 +29,8 @@ def authorised_procedures(user: User, role: str, day: date | None = None) -> Que
 
 def unauthorised(user: User, role: Role, procedure: str, day: date | None = None) -> str | None:
     """Why someone may not act in a role on a day, which by default is today."""
+    if procedure == NO_PROCEDURE:
+        return _("This instrument has no procedure, so no run can be started on it.")
     if authorised_procedures(user, role, day).filter(procedure=procedure).exists():
         return None
     message = _(
