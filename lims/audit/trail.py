@@ -11,7 +11,7 @@ from lims.accounts.models import Guess, User
 from lims.audit.kinds import ACTIONS, FIELDS, KINDS, Field, Kind
 from lims.core.text.entries import Entry
 from lims.core.text.language import local
-from lims.instruments.kinds import kind_choices
+from lims.instruments.kinds import every_kind_choices
 from lims.orders.models import DECISION_RULES
 from lims.standards import figures
 from lims.standards import kinds as standard_kinds
@@ -141,7 +141,7 @@ FIELDS.update(
         "network": Field(pgettext_lazy("audit", "Network address")),
         "order": Field(pgettext_lazy("audit", "Order")),
         "points": Field(pgettext_lazy("audit", "Calibration points")),
-        "procedure": Field(_("procedure"), lambda: dict(kind_choices())),
+        "procedure": Field(_("procedure"), lambda: dict(every_kind_choices())),
         "read_only": Field(pgettext_lazy("audit", "Read only")),
         "scan": Field(pgettext_lazy("audit", "Scan")),
         "seal": Field(_("Seal")),
