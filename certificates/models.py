@@ -28,6 +28,12 @@ class CertificateQuerySet(CustomerData["Certificate"], OwedQuerySet["Certificate
     def unissued(self) -> Self:
         return self.unfinished()
 
+    def notices(self) -> Self:
+        return self.filter(kind=Certificate.Kind.NOTICE)
+
+    def without_notices(self) -> Self:
+        return self.exclude(kind=Certificate.Kind.NOTICE)
+
 
 class SealingCertificate(models.Model):
     """The public half of a key that seals or has sealed. It outlives the key, so that old seals verify."""
@@ -112,6 +118,7 @@ class Certificate(OwedWork):
         ordering = ["-id"]
         indexes = [
             models.Index(fields=["customer", "id"], name="certificates_of_customer"),
+            models.Index(fields=["kind", "id"], name="certificates_of_kind"),
             models.Index(fields=["signed_at"], name="certificates_by_signing"),
             models.Index(fields=["issued_at"], name="certificates_by_issue"),
             models.Index(fields=["ended_at"], name="certificates_by_ending"),
@@ -135,6 +142,19 @@ class Certificate(OwedWork):
     @property
     def content(self) -> Content:
         return self.submission.content
+
+    @property
+    def is_notice(self) -> bool:
+        return self.kind == self.Kind.NOTICE
+
+    @property
+    def is_of_verification(self) -> bool:
+        """Whether it gives a verification's verdict, be that a pass or a fail."""
+        return self.kind != self.Kind.CALIBRATION
+
+    @property
+    def has_expired(self) -> bool:
+        return bool(self.valid_until and self.valid_until < timezone.localdate())
 
     @property
     def replaced_by(self) -> "Certificate | None":
@@ -166,9 +186,13 @@ class LastCalibration(models.Model):
     # None once they have all been withdrawn.
     calibrated_on = models.DateField(null=True, db_index=True)
     # The due date, where that document fixes one. Otherwise the owner's interval decides.
-    valid_until = models.DateField(null=True, db_index=True)
+    valid_until = models.DateField(null=True)
     # The day of a failed verification that no later document has made good.
-    failed_on = models.DateField(null=True)
+    failed_on = models.DateField(null=True, db_index=True)
+    # Whether `calibrated_on` is the day of a verification.
+    is_verified = models.BooleanField(default=False)
+    # For programs that sync instruments. None until it first changes.
+    changed_at = models.DateTimeField(null=True, db_index=True)
 
     class Meta:
         constraints = [

@@ -16,6 +16,8 @@ from lims.core.models import Registered
 from lims.core.text import Text, narrow
 from lims.customers.models import Customer, CustomerData
 from lims.instruments.models import Instrument, InstrumentQuerySet
+from lims.orders import stages
+from lims.orders.stages import Stage
 
 # The decision rules that a customer can ask for. The calibration app registers them.
 DECISION_RULES: dict[str, Text] = {}
@@ -35,6 +37,12 @@ class Service(models.TextChoices):
     VERIFICATION = "verification", pgettext_lazy("service", "Verification")
 
 
+def _drop_calibration_wishes(asked: "Order | CalibrationRequest") -> None:
+    """A verification's verdict and its last day follow from the regulation, not from the customer."""
+    if asked.is_verification:
+        asked.decision_rule, asked.prints_next_date = "", False
+
+
 class OrderQuerySet(CustomerData["Order"]):
     def shown_to_customer(self, customer_id: int) -> Self:
         return self.filter(customer=customer_id)
@@ -47,16 +55,18 @@ class OrderQuerySet(CustomerData["Order"]):
             return Coalesce(models.Subquery(count), 0)
 
         return self.annotate(
-            item_count=counted(items), issued_count=counted(items.filter(runs__state="issued"))
+            item_count=counted(items),
+            issued_count=counted(items.filter(stages.has_certificate())),
+            done_count=counted(items.filter(stages.is_done(OrderItem))),
         )
 
     def ready(self) -> Self:
-        """With every certificate issued. Needs `with_progress`."""
-        return self.filter(models.Q(item_count__gt=0, issued_count=models.F("item_count")))
+        """With every item done. Needs `with_progress`."""
+        return self.filter(models.Q(item_count__gt=0, done_count=models.F("item_count")))
 
     def late(self) -> Self:
-        """Past the promised date with certificates still owed. Needs `with_progress`."""
-        owed = {"issued_count__lt": models.F("item_count")}
+        """Past the promised date with items that are not done. Needs `with_progress`."""
+        owed = {"done_count__lt": models.F("item_count")}
         return self.filter(returned_on=None, promised_on__lt=timezone.localdate(), **owed)
 
 
@@ -79,6 +89,7 @@ class Order(Registered):
     objects = OrderQuerySet.as_manager()
     item_count: int
     issued_count: int
+    done_count: int
 
     class Meta:
         ordering = ["-id"]
@@ -96,6 +107,7 @@ class Order(Registered):
         return reverse("order", args=[self.pk])
 
     def clean(self) -> None:
+        _drop_calibration_wishes(self)
         errors, today = {}, timezone.localdate()
         for name in ("received_on", "returned_on"):
             if (getattr(self, name) or today) > today:
@@ -123,12 +135,16 @@ class Order(Registered):
         return DECISION_RULES.get(self.decision_rule)
 
     @property
+    def is_verification(self) -> bool:
+        return self.service == Service.VERIFICATION
+
+    @property
     def is_ready(self) -> bool:
-        return 0 < self.item_count == self.issued_count
+        return 0 < self.item_count == self.done_count
 
     @property
     def is_late(self) -> bool:
-        is_owed = not self.returned_on and self.issued_count < self.item_count
+        is_owed = not self.returned_on and self.done_count < self.item_count
         return bool(is_owed and self.promised_on and self.promised_on < timezone.localdate())
 
 
@@ -146,12 +162,19 @@ class OrderItem(Registered):
     condition = models.CharField(_("condition on receipt"), max_length=200, blank=True)
     # The points that the customer asked for, where they are not the specification's.
     points = models.JSONField(default=list, blank=True)
+    # How far it has come, while it has no run to say so, and since when.
+    stage = models.CharField(_("progress"), max_length=20, choices=Stage, default=Stage.WAITING)
+    stage_on = models.DateField(_("date of the progress"), null=True, blank=True)
+    subcontractor = models.CharField(_("subcontractor"), max_length=200, blank=True)
 
     objects = OrderItemQuerySet.as_manager()
 
     class Meta:
         ordering = ["id"]
-        indexes = [models.Index(fields=["updated_at"], name="items_by_change")]
+        indexes = [
+            models.Index(fields=["updated_at"], name="items_by_change"),
+            models.Index(fields=["stage_on"], condition=models.Q(stage="done"), name="items_done_by_hand"),
+        ]
         constraints = [models.UniqueConstraint(fields=["order", "instrument"], name="each_instrument_once")]
 
     def __str__(self) -> str:
@@ -234,6 +257,7 @@ class CalibrationRequest(Registered):
         return reverse("request", args=[self.pk])
 
     def clean(self) -> None:
+        _drop_calibration_wishes(self)
         errors = {}
         if not self.pk and self.wanted_on and self.wanted_on < timezone.localdate():
             errors["wanted_on"] = _("This date is in the past.")
@@ -251,6 +275,10 @@ class CalibrationRequest(Registered):
     @property
     def rule(self) -> Text | None:
         return DECISION_RULES.get(self.decision_rule)
+
+    @property
+    def is_verification(self) -> bool:
+        return self.service == Service.VERIFICATION
 
     @property
     def is_open(self) -> bool:

@@ -9,10 +9,12 @@ from lims.audit.services import audit, save_audited
 from lims.orders.booking import check_in_hand, read_points
 from lims.orders.models import Order, OrderItem
 from lims.orders.serial_lists import read_condition
+from lims.orders.verifications import check_service
 
 
 def save_order(actor: User, order: Order) -> Order:
     require_role(actor, *INTAKE)
+    check_service(order)
     return save_audited(actor, order)
 
 
@@ -20,7 +22,7 @@ def return_order(actor: User, order: Order, *, despite_owed: bool = False) -> Or
     """Record that the items went back, or correct that. `order` holds the date and the recipient."""
     stored = Order.objects.with_progress().get(pk=order.pk)
     is_leaving = order.returned_on and not stored.returned_on
-    if is_leaving and stored.issued_count < stored.item_count and not despite_owed:
+    if is_leaving and stored.done_count < stored.item_count and not despite_owed:
         message = _("Certificates are still owed. Confirm that the items go back without them.")
         raise ValidationError({"despite_owed": ValidationError(message, code="required")})
     return save_order(actor, order)
@@ -45,6 +47,8 @@ def remove_item(actor: User, item: OrderItem) -> None:
     try:
         item.delete()
     except ProtectedError:
-        raise ValidationError(
-            _("This item has a run, so it stays in the order."), code="wrong_state"
-        ) from None
+        if item.runs.exists():
+            message = _("This item has a run, so it stays in the order.")
+        else:
+            message = _("This item has a certificate or a file, so it stays in the order.")
+        raise ValidationError(message, code="wrong_state") from None
