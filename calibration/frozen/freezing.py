@@ -250,6 +250,10 @@ def printed_texts(content: Content) -> Iterator[tuple[str, str]]:
         "results": _("A term's name"),
         "technicians": _("A technician's name"),
         "amends": _("The amendment's reason or changes"),
+        "run": _("The record's number"),
+        "face": _("The laboratory's own wording"),
+        "verification": _("The verification's requirements or its measurement standard"),
+        "attachments": _("An attachment's name or caption"),
     }
     for part, name in parts.items():
         yield name, json.dumps(content.get(part), ensure_ascii=False)
