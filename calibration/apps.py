@@ -14,6 +14,8 @@ class CalibrationConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("lims.orders.models").DECISION_RULES.update(RULES)
+        readiness = import_module("calibration.legal_metrology.readiness")
+        import_module("lims.orders.verifications").VERIFYING[:] = [readiness.procedures_that_verify]
         registry = import_module("calibration.definitions.registry")
         FURTHER[:], KINDS.further = [registry.defined_procedures], [registry.defined_kinds]
         import_module("lims.standards.services").KINDS_ASKED_FOR[:] = [

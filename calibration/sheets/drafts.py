@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.authorisations import require_authorisation
+from calibration.legal_metrology.entries import service_in
 from calibration.models import Run, State
 from calibration.procedures import procedure_at
 from calibration.procedures.document import MAX_POINTS
@@ -88,6 +89,7 @@ def start_run(actor: User, instrument: Instrument, after: Run | None = None) -> 
         entries=entries,
         wishes=wishes,
         calibrated_on=today,
+        service=service_in(entries),
         started_by=actor,
     )
     audit(actor, "created", run, {key: ["", text] for key, text in entries.items()})
@@ -145,7 +147,7 @@ def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[
     lines = {key: line for key, line in run.captured.items() if line != captured.get(key)}
     if made or lines:
         _check_size(layout, run.entries)
-        run.calibrated_on = None
+        run.service, run.calibrated_on = service_in(run.entries), None
         with suppress(InputError):
             run.calibrated_on = read_date(run.entries.get("calibrated_on", ""))
         if run.calibrated_on and "calibrated_on" in made:

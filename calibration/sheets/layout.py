@@ -12,6 +12,7 @@ from itertools import product
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
+from calibration.legal_metrology import entries as verification
 from calibration.metrology.decision import RULES
 from calibration.procedures import document
 from calibration.procedures.procedure import Grid, Procedure, Role
@@ -20,9 +21,10 @@ from lims.core.text import Text, tidy
 from lims.core.text.entries import Entry
 
 if TYPE_CHECKING:
+    from calibration.legal_metrology.models import Regulation
     from calibration.models import Run
 
-APPEARANCES = (("good", Text("Satisfactory", "符合要求")), ("faulty", Text("Defective", "不符合要求")))
+APPEARANCES = verification.OUTCOMES
 BEFORE_READINGS = (
     Entry("received_on", Text("Date of receipt", "接收日期"), "date"),
     Entry("calibrated_on", Text("Date of calibration", "校准日期"), "date"),
@@ -117,7 +119,7 @@ _POSITION = re.compile(r"[0-9]{1,6}")
 FIXED_ROW = "1"
 # No field has this key. Under it, a sheet says that its order has changed.
 ORDER = "order"
-_ORDER_LABEL = Text("Order", "委托单")
+_NOT_FIELDS = {ORDER: Text("Order", "委托单"), verification.VERDICT: verification.VERDICT_LABEL}
 _Pairs = tuple[tuple[str, str], ...]
 
 
@@ -156,6 +158,8 @@ class Layout:
 
     `grids` has the cells of every other choice of options too, and those that another choice in the item's
     data would give, so that nothing typed ever loses its place.
+
+    Only a verification has a `regulation`.
     """
 
     def __init__(
@@ -165,8 +169,10 @@ class Layout:
         entries: Mapping[str, str],
         *,
         amends: bool = False,
+        regulation: "Regulation | None" = None,
     ) -> None:
         self.procedure, self.item, self.amends = procedure, item, amends
+        self.regulation, self._entries = regulation, entries
         offered = {entry.key: [key for key, _text in entry.choices] for entry in procedure.options}
         self.options = {
             key: typed if (typed := tidy(entries.get(key, ""))) in choices else choices[0]
@@ -177,7 +183,8 @@ class Layout:
 
     @classmethod
     def of(cls, run: "Run") -> "Layout":
-        return cls(run.method, run.instrument.item, run.entries, amends=bool(run.amends_id))
+        amends, regulation = bool(run.amends_id), verification.regulation_of(run)
+        return cls(run.method, run.instrument.item, run.entries, amends=amends, regulation=regulation)
 
     @cached_property
     def grids(self) -> Mapping[str, Grid]:
@@ -196,7 +203,23 @@ class Layout:
         """The fields outside the grids, the choice of standards aside."""
         own = (*self.procedure.options, *self.procedure.entries, *(OF_AN_AMENDMENT if self.amends else ()))
         own += tuple(piece_entries(self.roles.values()))
-        return {entry.key: entry for entry in (*BEFORE_READINGS, *own, *AFTER_READINGS)}
+        details = {entry.key: entry for entry in (*BEFORE_READINGS, *own, *AFTER_READINGS)}
+        if not self.regulation:
+            return details
+        details = {key: verification.renamed(entry) for key, entry in details.items()}
+        return details | self.checks | {verification.MONTHS.key: verification.MONTHS}
+
+    @cached_property
+    def checks(self) -> dict[str, Entry]:
+        """What a verification's regulation has the technician check, beside the appearance."""
+        rows = verification.checks_for(self.regulation, self.procedure, self.item) if self.regulation else {}
+        return {key: verification.check_entry(key, row) for key, row in rows.items()}
+
+    @property
+    def asked(self) -> dict[str, Entry]:
+        """The `details` that count. What a verification does not ask keeps its text, should that change."""
+        unasked = verification.NOT_ASKED if self.regulation else ()
+        return {key: entry for key, entry in self.details.items() if key not in unasked}
 
     @property
     def shape(self) -> str:
@@ -204,6 +227,7 @@ class Layout:
         cells = (f"{grid.quantity.key}:{','.join(e.key for e in grid.entries)}" for grid in self.shown)
         # A definition's next version may change a label, a unit or a figure while the page is open.
         version = [f"version {self.procedure.version}"] if self.procedure.own_tables else []
+        version += [f"regulation {self.regulation.version}"] if self.regulation else []
         return " ".join([*cells, *version, *(f"{key}={text}" for key, text in sorted(self.item.items()))])
 
     @property
@@ -261,7 +285,7 @@ class Layout:
             return self._cells[grid.path].get(self._cell_of(key))
         if role := self._every_role.get(key):
             return Entry(key, role.label, "line")
-        return self.details.get(key)
+        return self.details.get(key) or verification.standing_entry(key, self._entries)
 
     def takes(self, key: str, text: str) -> bool:
         """Whether the sheet has a place for this. Whether it is a good value is the sheet's to say."""
@@ -281,8 +305,8 @@ class Layout:
     def label(self, key: str, entries: Mapping[str, str]) -> Text:
         """A field's name, with its row where it has one."""
         entry, grid, row = self.entry(key), self.grid_of(key), self.row_of(key)
-        if key == ORDER:
-            return _ORDER_LABEL
+        if key in _NOT_FIELDS:
+            return _NOT_FIELDS[key]
         if not grid:
             whole = self.grids.get(key)
             entry = entry or next((e for e in self.procedure.item_entries if key == f"item.{e.key}"), None)

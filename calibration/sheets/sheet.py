@@ -7,68 +7,30 @@ from datetime import date
 from functools import cache, cached_property, partial
 from typing import Any, cast
 
-from django.utils import timezone
-
 from calibration.frozen.content import Addressed, Place, Result, point_of
-from calibration.frozen.differences import in_a_line
 from calibration.frozen.places import place_of
+from calibration.legal_metrology.entries import SERVICE
+from calibration.legal_metrology.judging import Judgement
 from calibration.models import Run
 from calibration.procedures.document import REQUIRED, Document, DocumentError, Waiting, join, validate
 from calibration.procedures.evaluation import evaluate, evaluate_row
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Grid
+from calibration.sheets import rules
 from calibration.sheets.chosen_standards import RegisterOnDay
 from calibration.sheets.layout import ORDER, Layout, role_key
-from calibration.sheets.orders import dated_outside, stay_of
-from calibration.sheets.wishes import new_wishes, unmet_wishes
-from lims.core.printing.unprintable import spell_unprintable
+from calibration.sheets.wishes import NewWish
 from lims.core.text import InputError, Text, tidy
 from lims.core.text.entries import Entry
-from lims.core.text.nothing import says_nothing
 from lims.laboratory.models import Laboratory
 
-_IN_THE_FUTURE = Text("This date is in the future.", "该日期晚于今天。")
-_AFTER_CALIBRATION = Text("This is after the date of calibration.", "该日期晚于校准日期。")
-_NOT_AFTER_CALIBRATION = Text("This must be after the date of calibration.", "该日期应晚于校准日期。")
-_DESCRIBE_APPEARANCE = Text("Describe the defect.", "请说明不符合之处。")
-_STATE_DEVIATION = Text(
-    "The run departs from the specification: correct it, or state the deviation.",
-    "本次校准与规范要求不符：请更正，或说明偏离情况。",
-)
 _NO_READINGS = Text("Enter at least one point.", "请至少录入一个校准点。")
-_UNUSED = Text(
-    "{label}, “{reading}”, was typed before the options or the item's data changed, and is not used.",
-    "{label}“{reading}”录入于选项或器具信息更改之前，未被采用。",
-)
-_DROPPED = Text(
-    "{label}: “{reading}” was typed under {cell} for another version of the definition, and is not used.",
-    "{label}：{cell} 栏的“{reading}”是按定义的其他版本录入的，未被采用。",
-)
-_DOUBTFUL = {"likely_slip", "unused_reading"}
-_CONFIRM_SLIPS = Text(
-    "A reading looks mistyped, or is left unused: correct that, or say why it stands.",
-    "有读数疑似笔误或未被采用：请更正，或说明原因。",
-)
 _OUTSIDE_SCOPE = Text(
     "{point} is outside the accredited scope, so the certificate will carry no accreditation mark.",
     "{point} 点不在认可范围内，证书将不带认可标志。",
 )
-_RETIRED = Text(
-    "{number} has been taken out of service since the original. Check that this does not affect the results.",
-    "{number} 在原证书之后已停用，请确认不影响校准结果。",
-)
-_ORDER_CHANGED = Text(
-    "The order now asks for something else: {wishes}. Take that up.",
-    "委托单的要求已更改：{wishes}。请采纳更正。",
-)
-_AWAY = Text(
-    "This place is not the laboratory, and the accredited scope does not cover work elsewhere. "
-    "The certificate will carry no accreditation mark. For a room of your own, start with “This laboratory”.",
-    "该地点不是本实验室，且认可范围不含现场校准，证书将不带认可标志。如为本实验室的房间，请以“本实验室”开头。",
-)
 # What a person must say or do before submitting. The run can be calculated without them.
 _STATEMENTS = {ORDER, "appearance_note", "deviation", "slips_checked"}
-_FAULTY = Text("The item has a visible defect.", "外观检查不符合要求。")
 
 
 @dataclass
@@ -105,26 +67,48 @@ class Sheet:
 
     `errors` are wrong, and `missing` is still to be typed; both are by key. Either blocks submission.
     Only the page asks the `questions`: they are newer than programs that submit such a sheet as it is.
+    `rules.py` has what it is held to beyond its arithmetic. Only a verification has a `judgement`.
     """
 
     def __init__(self, run: Run) -> None:
         self.run, self.procedure, self.layout = run, run.method, Layout.of(run)
+        self.original = run.amends.frozen.content if run.amends else None
+        self.new_wishes: list[NewWish] = []
+        self._work_out(is_broken_off=False)
+        if self.judgement and self.judgement.has_failed and self.missing:
+            self._work_out(is_broken_off=True)
+        rules.check_standards(self)
+        rules.check_order(self)
+        rules.check_place(self)
+        rules.check_statements(self)
+        if self.judgement:
+            self.judgement.check()
+        rules.check_service(self)
+
+    def _work_out(self, *, is_broken_off: bool) -> None:
+        """A verification that has failed may be broken off: what has no reading yet then needs none."""
         self.values: dict[str, str] = {}
         self.errors: dict[str, InputError] = {}
         self.missing: dict[str, Text] = {}
         self.questions: dict[str, Text] = {}
         self.findings: list[Finding] = []
-        for key, entry in self.layout.details.items():
+        for key, entry in (self.layout.asked | {SERVICE.key: SERVICE}).items():
             self._read(key, entry)
-        self._check_dates()
-        self.original = run.amends.frozen.content if run.amends else None
-        self.register = RegisterOnDay(self.layout, run.entries, self.day, self.original)
-        self.rows = [row for grid in self.layout.shown for row in self._read_grid(grid)]
-        self._calculate()
-        self._check_standards()
-        self._check_order()
-        self._check_place()
-        self._check_statements()
+        rules.check_dates(self)
+        self.register = RegisterOnDay(self.layout, self.run.entries, self.day, self.original)
+        listed = [(g, row) for g in self.layout.shown for row in self.layout.rows(g, self.run.entries)]
+        needs_readings = not is_broken_off or any(self._has_readings(grid, row) for grid, row in listed)
+        self.rows = [
+            self._read_row(grid, row)
+            for grid, row in listed
+            if needs_readings and self._counts(grid, row, is_broken_off=is_broken_off)
+        ]
+        if needs_readings:
+            self._calculate()
+        else:
+            self._check_room()
+        regulation = self.layout.regulation
+        self.judgement = Judgement(self, regulation) if regulation else None
 
     @property
     def day(self) -> date | None:
@@ -174,6 +158,12 @@ class Sheet:
             "reporting": {} if self.procedure.has_own_rules else self.register.settings.reporting,
         }
 
+    def evaluated(self) -> dict[str, Any]:
+        """What its whole document gives. A verification that failed before any reading has no results."""
+        if self.rows:
+            return evaluate(self.document)
+        return {"results": []} | ({"working": self.working} if self.working else {})
+
     @property
     def blockers(self) -> dict[str, Text]:
         return self.missing | {key: error.text for key, error in self.errors.items()}
@@ -198,12 +188,12 @@ class Sheet:
             not self.values.get("place") or self.register.settings.covers_site or self.place["is_laboratory"]
         )
 
-    def _typed(self, key: str) -> str:
+    def typed(self, key: str) -> str:
         return tidy(self.run.entries.get(key, ""), lines=True)
 
     def _read(self, key: str, entry: Entry) -> str | None:
         try:
-            if self._typed(key):
+            if self.typed(key):
                 # Not the tidied text: a tab between two numbers would pass for a space within one.
                 self.values[key] = entry.read(self.run.entries[key])
             elif entry.required:
@@ -212,27 +202,30 @@ class Sheet:
             self.errors[key] = error
         return self.values.get(key)
 
-    def _check_dates(self) -> None:
-        # Dates in ISO form compare as text.
-        if not (day := self.values.get("calibrated_on")):
-            return
-        if day > timezone.localdate().isoformat():
-            self.errors["calibrated_on"] = InputError(_IN_THE_FUTURE)
-        if self.values.get("received_on", day) > day:
-            self.errors["received_on"] = InputError(_AFTER_CALIBRATION)
-        if "next_due" in self.values and self.values["next_due"] <= day:
-            self.errors["next_due"] = InputError(_NOT_AFTER_CALIBRATION)
+    def _has_readings(self, grid: Grid, row: str) -> bool:
+        """A point, or the choice of a standard, is not one."""
+        cells = (entry.key for entry in grid.entries if entry.key not in {"nominal", *grid.picks})
+        return any(self.typed(f"{row}.{cell}") for cell in cells)
 
-    def _read_grid(self, grid: Grid) -> list[Row]:
-        rows = []
-        for row in self.layout.rows(grid, self.run.entries):
-            keys = {entry: f"{row}.{entry.key}" for entry in grid.entries}
-            if (grid.fixed and not grid.optional) or any(map(self._typed, keys.values())):
-                point = _nest({entry.key: self._read(key, entry) for entry, key in keys.items()}) or {}
-                point |= {cell: f"{row}.{cell}" for cell in grid.picks}
-                is_filled = not any(key in self.errors or key in self.missing for key in keys.values())
-                rows.append(Row(row, grid, point, is_filled))
-        return rows
+    def _counts(self, grid: Grid, row: str, *, is_broken_off: bool) -> bool:
+        if grid.fixed and not grid.optional:
+            return True
+        if is_broken_off:
+            return self._has_readings(grid, row)
+        return any(self.typed(f"{row}.{entry.key}") for entry in grid.entries)
+
+    def _read_row(self, grid: Grid, row: str) -> Row:
+        keys = {entry: f"{row}.{entry.key}" for entry in grid.entries}
+        point = _nest({entry.key: self._read(key, entry) for entry, key in keys.items()}) or {}
+        point |= {cell: f"{row}.{cell}" for cell in grid.picks}
+        is_filled = not any(key in self.errors or key in self.missing for key in keys.values())
+        return Row(row, grid, point, is_filled)
+
+    def _check_room(self) -> None:
+        try:
+            self.findings += self.procedure.room.findings(self._frame(self.document).environment)
+        except DocumentError as error:
+            self._note(error, "")
 
     def _shared(self, grids: Sequence[Grid]) -> Document:
         """The document of the rows that others rest on, such as a repeatability, if they are all filled."""
@@ -324,66 +317,3 @@ class Sheet:
                 self.errors.setdefault(key if self.layout.entry(key) else row or key, InputError(fault.text))
             elif self.layout.entry(fault.field) and fault.field not in self.errors:
                 self.missing[fault.field] = fault.text
-
-    def _check_standards(self) -> None:
-        self.findings += dict.fromkeys(self.register.findings)
-        for key in self.choices:
-            if not self._typed(key):
-                self.missing[key] = REQUIRED
-            elif key in self.register.problems:
-                self.errors[key] = InputError(self.register.problems[key])
-            elif shortfall := self.register.shortfall(key):
-                self.findings.append(Finding("standard_falls_short", shortfall, key, departure=True))
-        for standard in dict.fromkeys(
-            self.register.chosen[key].standard for key in self.choices if key in self.register.chosen
-        ):
-            if not standard.in_service:
-                self.findings.append(Finding("standard_retired", _RETIRED.format(number=standard.number)))
-
-    def _check_order(self) -> None:
-        item = stay_of(self.run)
-        self.new_wishes = new_wishes(self.run, item, self.layout)
-        if changed := [wish.difference for wish in self.new_wishes]:
-            self.errors[ORDER] = InputError(_ORDER_CHANGED.format(wishes=in_a_line(changed)))
-        if item and self.day:
-            self.findings += dated_outside(item.order, self.day)
-            self.findings += () if changed else unmet_wishes(self.run, item, self.layout, self.day)
-
-    def _check_place(self) -> None:
-        if self.register.settings.scope and not self.is_place_covered:
-            self.findings.append(Finding("site_outside_scope", _AWAY, "place"))
-
-    def _check_statements(self) -> None:
-        for key in self.layout.hidden_readings(self.run.entries):
-            label, reading = (
-                self.layout.label(key, self.run.entries),
-                spell_unprintable(self._typed(key)[:40]),
-            )
-            wording = _DROPPED if self.procedure.has_own_rules else _UNUSED
-            cell = key.removeprefix(f"{self.layout.row_of(key)}.").partition(".")[0]
-            self.findings.append(
-                Finding("unused_reading", wording.format(label=label, reading=reading, cell=cell))
-            )
-        if self.values.get("appearance") == "faulty":
-            self.findings.append(Finding("appearance", _FAULTY, "appearance"))
-            if not self._typed("appearance_note"):
-                self.missing["appearance_note"] = _DESCRIBE_APPEARANCE
-        if self.original and self._says_nothing("amendment.reason"):
-            self.missing["amendment.reason"] = REQUIRED
-        if any(finding.departure for finding in self.findings) and self._says_nothing("deviation"):
-            self.missing["deviation"] = _STATE_DEVIATION
-        doubts = {finding.code for finding in self.findings} & _DOUBTFUL
-        if doubts and self._says_nothing("slips_checked"):
-            is_new_question = doubts == {"likely_slip"} and not self._first_version_doubts()
-            (self.questions if is_new_question else self.missing)["slips_checked"] = _CONFIRM_SLIPS
-
-    def _first_version_doubts(self) -> bool:
-        if not all(row.is_done for row in self.rows):
-            return True
-        try:
-            return any(each["code"] == "likely_slip" for each in evaluate(self.document, 1)["findings"])
-        except DocumentError:
-            return True
-
-    def _says_nothing(self, key: str) -> bool:
-        return says_nothing(self._typed(key))

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import count
-from typing import TypedDict, cast
+from typing import NotRequired, TypedDict, cast
 
 from calibration.frozen.content import Difference, difference
+from calibration.legal_metrology.entries import NOT_ASKED, SERVICE, service_in
 from calibration.models import Run, State
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Grid
@@ -22,7 +23,7 @@ from lims.core.text import NOTHING, InputError, Text, tidy
 from lims.core.text.dates import read_date
 from lims.core.text.numbers import read_number
 from lims.instruments.models import Instrument
-from lims.orders.models import OrderItem
+from lims.orders.models import OrderItem, Service
 
 _DEFECT = Text("Condition on receipt", "接收状态")
 _POINTS = Text("Points asked for", "指定校准点")
@@ -34,7 +35,7 @@ _OF_ORDER = Text("{label} (order {number})", "{label}（委托单 {number}）")
 
 
 class Wishes(TypedDict):
-    """What an order asks of one of its items, whose id is `item`."""
+    """What an order asks of one of its items, whose id is `item`. A calibration has no `service`."""
 
     item: int | None
     received_on: str
@@ -42,6 +43,7 @@ class Wishes(TypedDict):
     next_due: str
     defect: str
     points: list[str]
+    service: NotRequired[str]
 
 
 NO_WISHES: Wishes = {"item": None, "received_on": "", "rule": "", "next_due": "", "defect": "", "points": []}
@@ -67,6 +69,8 @@ def wishes_of(
     if order.customer_id == (customer or instrument.customer_id):
         next_due = instrument.due_after(day).isoformat() if order.prints_next_date else ""
         wishes.update({"rule": order.decision_rule, "next_due": next_due, "points": item.points})
+        if order.service == Service.VERIFICATION:
+            wishes.update({"service": order.service, "rule": "", "next_due": ""})
     return wishes
 
 
@@ -77,6 +81,8 @@ def present_wishes(run: Run, item: OrderItem | None, day: date) -> Wishes:
     wishes = wishes_of(
         item, run.instrument, day, None if is_for_owner else run.amends.certificate.customer_id
     )
+    # An amendment is of its original's kind, whatever the order has come to ask for.
+    wishes["service"] = run.amends.service
     # An interval that was changed since the work says nothing of that certificate.
     wishes["next_due"] = wishes["next_due"] and (taken_wishes(run)["next_due"] or wishes["next_due"])
     return wishes
@@ -111,6 +117,7 @@ def first_entries(wishes: Wishes, layout: Layout, entries: Mapping[str, str]) ->
         "next_due": wishes["next_due"],
         "appearance": "" if wishes["defect"] else "good",
         "appearance_note": wishes["defect"],
+        SERVICE.key: wishes.get("service", ""),
     }
     if wishes["points"] and (grid := _grid_of_points(layout)):
         for row in layout.rows(grid, entries):
@@ -134,11 +141,11 @@ def new_wishes(run: Run, item: OrderItem | None, layout: Layout) -> list[NewWish
 
 def unmet_wishes(run: Run, item: OrderItem, layout: Layout, day: date) -> Iterator[Finding]:
     """Where the technician has typed something else than the order says. The reviewer must know of it."""
-    unlike_any = NO_WISHES | {"received_on": "?", "rule": "?", "next_due": "?"}
+    unlike_any = NO_WISHES | {"received_on": "?", "rule": "?", "next_due": "?", "service": "?"}
     for label, typed, asked, entries in _changed(
         unlike_any, present_wishes(run, item, day), layout, run.entries
     ):
-        if entries:
+        if entries and not (layout.regulation and entries.keys() & NOT_ASKED):
             text = _UNMET.format(label=label, typed=typed, asked=asked, number=item.order.number)
             yield Finding(
                 "differs_from_order", text, next((key for key in entries if key in layout.details), "")
@@ -154,6 +161,14 @@ def _changed(was: Wishes, now: Wishes, layout: Layout, entries: Mapping[str, str
         before, after = (dict(entry.choices).get(text) or _shown(text) for text in (typed, wish))
         return entry.label, before, after, {} if typed == wish else {key: wish}
 
+    if (service := now.get("service", Service.CALIBRATION.value)) != was.get("service", Service.CALIBRATION):
+        typed = service_in(entries).value
+        yield (
+            SERVICE.label,
+            SERVICE.show(typed),
+            SERVICE.show(service),
+            {} if typed == service else {SERVICE.key: service},
+        )
     if now["received_on"] != was["received_on"]:
         yield of_entry("received_on", now["received_on"])
     if now["rule"] != was["rule"]:
