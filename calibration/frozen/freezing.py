@@ -34,7 +34,6 @@ from calibration.frozen.content import (
 from calibration.frozen.differences import differences
 from calibration.legal_metrology.freezing import add_verification
 from calibration.models import RepeatabilityStudy, Run, StandardUse, Submission
-from calibration.procedures.evaluation import evaluate
 from calibration.procedures.procedure import Procedure
 from calibration.sheets.calibrators import calibrators, days_entered
 from calibration.sheets.chosen_standards import Chosen
@@ -161,7 +160,7 @@ def _printable(change: ChangedEntry) -> ChangedEntry:
 def content_of(sheet: Sheet) -> Content:
     """What would be frozen of a sheet that has no blockers."""
     run, laboratory, document = sheet.run, Laboratory.current(), sheet.document
-    evaluated = evaluate(document)
+    evaluated = sheet.evaluated()
     results: list[Result] = evaluated["results"]
     budgeted = [result for result in results if "budget" in result]
     in_scope = bool(budgeted) and all("cmc" in result for result in budgeted) and sheet.is_place_covered
