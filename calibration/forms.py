@@ -141,7 +141,11 @@ class SettingsForm(forms.Form):
             ),
         )
         self._add("covers_site", covers_site, present.covers_site)
-        self._add("reason", TextField(label=_("Reason for the change"), max_length=200), "")
+        self._add(
+            "reason",
+            TextField(label=_("Reason for the change"), max_length=200),
+            "" if present.pk else present.reason,
+        )
 
     def _add(self, name: str, field: forms.Field, initial: Any) -> None:
         self.fields[name], self.initial[name] = field, initial

@@ -1,13 +1,12 @@
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from calibration.models import ProcedureSettings, RepeatabilityStudy
+from calibration.proposals.services import change_at_once
+from calibration.subject import SETTINGS
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
-from lims.audit.services import audit, save_audited
-from lims.core.models import stale_error
-from lims.core.text import tidy
+from lims.audit.services import save_audited
 
 _GIVEN_BY_RUNS = (
     "subject",
@@ -32,28 +31,9 @@ def save_study(actor: User, study: RepeatabilityStudy) -> RepeatabilityStudy:
     return save_audited(actor, study)
 
 
-@transaction.atomic
 def save_settings(actor: User, settings: ProcedureSettings) -> ProcedureSettings:
-    """Store the next version. `settings` is unsaved, and carries the version that it was made from."""
-    require_role(actor, Role.MANAGER)
-    before = ProcedureSettings.current(settings.procedure)
-    if settings.pk or settings.version != before.version:
-        raise stale_error()
-    settings.reason, settings.saved_by = tidy(settings.reason), actor
-    if settings.covers_site is None:
-        settings.covers_site = before.covers_site
-    settings.full_clean(validate_constraints=False)
-    settings.version += 1
-    try:
-        settings.save()
-    except IntegrityError:
-        raise stale_error() from None
-    pairs = {name: [getattr(before, name), getattr(settings, name)] for name in ProcedureSettings.FIGURES}
-    audit(
-        actor,
-        "created",
-        settings,
-        {name: pair for name, pair in pairs.items() if pair[0] != pair[1]},
-        reason=settings.reason,
-    )
-    return settings
+    """Store the next version. `settings` is unsaved, and carries the version that it was made from.
+
+    It is refused where the laboratory asks for a second manager: see `calibration.proposals.services`.
+    """
+    return change_at_once(actor, SETTINGS, settings)

@@ -16,10 +16,17 @@ from calibration.frozen.content import Result
 from calibration.models import ProcedureDefinition, Run
 from calibration.procedures.document import DocumentError
 from calibration.procedures.evaluation import evaluate
+from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
+from lims.core.text import Text
 from lims.core.text.language import local
 
 RECENT = 20
+_FIGURES = {
+    "value": Text("", ""),
+    "error": Text("error", "示值误差"),
+    "correction": Text("correction", "修正值"),
+}
 
 
 class Moved(NamedTuple):
@@ -92,7 +99,7 @@ def _document(run: Run, procedure: DefinedProcedure) -> dict[str, Any]:
 def _said(result: Result) -> str:
     reported, unit = result["reported"], result["unit"]
     figures: Mapping[str, Any] = result
-    parts = [f"{reported['value']} {unit}"]
+    parts = [f"{local(name)} {reported[key]} {unit}" for key, name in _FIGURES.items() if key in reported]
     if "U" in reported:
         parts.append(f"U = {reported['U']} {unit}".strip() + f" (k = {reported.get('k', '')})")
     signs = {"tolerance": "±", "at_least": "≥ ", "at_most": "≤ "}
@@ -106,17 +113,27 @@ def verdict_names() -> dict[str, str]:
     return {"pass": pgettext("definition", "Conforms"), "fail": pgettext("definition", "Does not conform")}
 
 
-def result_label(procedure: DefinedProcedure, result: Result) -> str:
+def result_label(procedure: Procedure, result: Result) -> str:
     title = next(local(each.title) for each in procedure.quantities if each.key == result["quantity"])
-    point = f"{result['nominal']} {result.get('nominal_unit', '')}".strip() if result["nominal"] else ""
+    unit = result.get("nominal_unit", "" if procedure.has_own_rules else result["unit"])
+    point = f"{result['nominal']} {unit}".strip() if result["nominal"] else ""
     return f"{title} · {point}" if point else title
 
 
-def _by_place(procedure: DefinedProcedure, results: list[Result]) -> Iterator[tuple[object, tuple[str, str]]]:
+def _by_place(procedure: Procedure, results: list[Result]) -> Iterator[tuple[object, tuple[str, str]]]:
     seen: Counter[object] = Counter()
     for result in results:
         seen[place := (result["quantity"], result["nominal"])] += 1
         yield (place, seen[place]), (result_label(procedure, result), _said(result))
+
+
+def moved_results(old: Procedure, was: list[Result], new: Procedure, now: list[Result]) -> list[Moved]:
+    """Each result in a line, old beside new, whether or not it differs."""
+    before, after = dict(_by_place(old, was)), dict(_by_place(new, now))
+    return [
+        Moved(label, *(said[place][1] if place in said else "" for said in (before, after)))
+        for place, (label, _text) in (before | after).items()
+    ]
 
 
 def _room(findings: Iterable[Mapping[str, Any]]) -> str:
@@ -134,11 +151,7 @@ def _effect(run: Run, procedure: DefinedProcedure) -> Effect:
     except DocumentError as error:
         fault = error.faults[0]
         return Effect(run, number, why_not=f"{reading_label(procedure, fault.field)}: {local(fault.text)}")
-    before, after = dict(_by_place(old, content["results"])), dict(_by_place(procedure, now["results"]))
-    moved = [
-        Moved(label, *(said[place][1] if place in said else "" for said in (before, after)))
-        for place, (label, _text) in (before | after).items()
-    ]
+    moved = moved_results(old, content["results"], procedure, now["results"])
     # Not the frozen findings, to which the sheet added its own.
     moved.append(
         Moved(_("Departures"), _room(evaluate(content["document"])["findings"]), _room(now["findings"]))

@@ -14,7 +14,16 @@ from typing import Any
 from django.core.exceptions import FieldDoesNotExist
 from django.db.models import Model
 
-from calibration.frozen.content import Content, Finding, StandardCopy, StudyCopy, point_of
+from calibration.frozen.content import (
+    AttachmentCopy,
+    Content,
+    Finding,
+    Sentence,
+    StandardCopy,
+    StudyCopy,
+    Verification,
+    point_of,
+)
 from calibration.frozen.differences import entered, reported
 from calibration.metrology.rounding import to_digits
 from calibration.metrology.stated import Stated
@@ -35,6 +44,8 @@ _NOT_FACTS = re.compile(
     r"(format|wording|procedure|settings\.version|standards\..*\.role_label(_zh)?)\b"
     # These follow from the audit trail, or from other facts.
     r"|(changes|entered_on|place|amends\.differences)\b"
+    # These are compared by what they print, and not by their versions or ids.
+    r"|(face|attachments|verification\.(version|assessed_standard\.id))\b"
 )
 
 _OF = Text("{whole}: {part}", "{whole}：{part}")
@@ -60,6 +71,25 @@ _CALIBRATOR = Text("Calibrated by", "校准员")
 _AT_POINT = Text("{title}, {point}: {figure}", "{title} {point}：{figure}")
 _AT_NO_POINT = Text("{title}: {figure}", "{title}：{figure}")
 _DEPARTURE, _ADVICE = Text("Departure", "偏离"), Text("Finding", "提示")
+_REGULATION, _AUTHORISATION = Text("Regulation", "检定依据"), Text("Authorisation No.", "授权证书号")
+_ASSESSED = Text("Assessed standard", "计量标准")
+_OF_ASSESSED = {
+    "name": Text("name", "名称"),
+    "name_en": Text("name in English", "英文名称"),
+    "range": Text("range", "测量范围"),
+    "uncertainty": Text("uncertainty", "不确定度"),
+    "certificate_number": Text("certificate of assessment", "考核证书号"),
+    "valid_until": Text("valid until", "有效期至"),
+}
+_REQUIREMENT, _FOUND = Text("requirement", "技术要求"), Text("found", "检定结果")
+_VERDICT, _OUTCOME = Text("verdict", "结论"), Text("Conclusion of the verification", "检定结论")
+_CLASS, _VALID_UNTIL = Text("Class met", "符合的等级"), Text("Valid until", "有效期至")
+_VERDICTS = {
+    "pass": Text("Pass", "合格"),
+    "fail": Text("Fail", "不合格"),
+    "left_out": Text("Left out", "未检"),
+}
+_ATTACHMENT = Text("Attachment", "附件")
 _YES_NO = {True: Text("Yes", "是"), False: Text("No", "否")}
 
 
@@ -105,6 +135,14 @@ def _as_is(text: str) -> Text:
 def _fact(label: Text, value: object, kind: Kind = Kind.CAUSE) -> Fact:
     shown = _YES_NO[value] if isinstance(value, bool) else _as_is("" if value is None else str(value))
     return Fact(label, value, shown, kind, may_be_new=kind is Kind.RAW)
+
+
+def _worded(label: Text, text: Text, kind: Kind = Kind.CAUSE) -> Fact:
+    return Fact(label, f"{text.zh} / {text.en}", text if text.zh else NOTHING, kind)
+
+
+def said(sentence: Sentence) -> Text:
+    return Text(sentence["en"] or sentence["zh"], sentence["zh"])
 
 
 def _leaves(path: str, part: object) -> Iterator[tuple[str, object]]:
@@ -194,6 +232,47 @@ def _of_findings(findings: list[Finding]) -> Facts:
         yield f"{key}.{seen[key]}", Fact(label, finding["code"], message, kind)
 
 
+def _of_verification(verification: Verification) -> Facts:
+    regulation, assessed = said(verification["regulation"]), verification["assessed_standard"]
+    named = Text("{code} {name}", "{code}《{name}》").format(
+        code=verification["regulation_code"], name=regulation
+    )
+    yield "verification.regulation", _worded(_REGULATION, named)
+    yield "verification.authorisation", _fact(_AUTHORISATION, verification["authorisation_number"])
+    parts: Mapping[str, object] = assessed
+    for key, name in _OF_ASSESSED.items():
+        yield f"verification.assessed.{key}", _fact(_OF.format(whole=_ASSESSED, part=name), parts[key])
+    seen: Counter[str] = Counter()
+    for item in verification["items"]:
+        seen[key := f"verification.item.{item['label']['zh']}.{item['point']}"] += 1
+        at = {"title": said(item["label"]), "point": item["point"]}
+        label = _AT_POINT if item["point"] else _AT_NO_POINT
+        requirement = _worded(label.format(figure=_REQUIREMENT, **at), said(item["requirement"]))
+        yield f"{key}.{seen[key]}.requirement", requirement
+        for part, text in ((_FOUND, said(item["found"])), (_VERDICT, _VERDICTS[item["verdict"]])):
+            yield f"{key}.{seen[key]}.{part.en}", _worded(label.format(figure=part, **at), text, Kind.EFFECT)
+
+
+def _of_attachments(attachments: list[AttachmentCopy]) -> Facts:
+    seen: Counter[str] = Counter()
+    for each in attachments:
+        seen[key := f"attachment.{each['sha256']}"] += 1
+        described = " · ".join(filter(None, (each["name"], each["caption"])))
+        yield f"{key}.{seen[key]}", _fact(_ATTACHMENT, described)
+
+
+def conclusions(content: Content) -> dict[str, Fact]:
+    """What a run comes to as a whole: whether it is inside the scope, or how its verification ends."""
+    if not (verification := content.get("verification")):
+        in_scope = content["settings"]["in_scope"]
+        return {"scope": Fact(_SCOPE, in_scope, _IN_SCOPE[in_scope])}
+    return {
+        "verification.outcome": _worded(_OUTCOME, _VERDICTS[verification["outcome"]], Kind.EFFECT),
+        "verification.class": _worded(_CLASS, said(verification["class_met"]), Kind.EFFECT),
+        "verification.valid_until": _fact(_VALID_UNTIL, verification["valid_until"], Kind.EFFECT),
+    }
+
+
 def _named(content: Content) -> Facts:
     parts: Mapping[str, Any] = content
     for part, (whole, model) in _PARTS.items():
@@ -206,8 +285,10 @@ def _named(content: Content) -> Facts:
     for used in content["standards"]:
         yield from _of_standard(used)
     yield from map(_of_study, content["studies"])
-    in_scope = content["settings"]["in_scope"]
-    yield "scope", Fact(_SCOPE, in_scope, _IN_SCOPE[in_scope])
+    yield from conclusions(content).items()
+    if "verification" in content:
+        yield from _of_verification(content["verification"])
+    yield from _of_attachments(content.get("attachments", []))
     yield from _of_budgets(content)
     for key, (label, text) in reported(content):
         yield f"result.{key}", Fact(label, text.en, text, Kind.EFFECT)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration import settings_rows
 from calibration.procedures import procedure_at
 from calibration.procedures.procedure import Procedure
+from calibration.proposals.supposing import supposed
 from lims.accounts.models import User
 from lims.core.forms.rows import read_entries
 
@@ -60,7 +61,11 @@ class ProcedureSettings(models.Model):
     @classmethod
     def current(cls, procedure: str) -> "ProcedureSettings":
         """Version 0, which is not stored, is the specification's own."""
-        return cls.objects.filter(procedure=procedure).first() or cls.as_of(procedure, 0)
+        return (
+            supposed(cls, procedure)
+            or cls.objects.filter(procedure=procedure).first()
+            or cls.as_of(procedure, 0)
+        )
 
     @classmethod
     def as_of(cls, procedure: str, version: int) -> "ProcedureSettings":

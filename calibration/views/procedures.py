@@ -5,7 +5,6 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration.forms import SettingsForm
@@ -13,13 +12,14 @@ from calibration.metrology.stated import Stated
 from calibration.models import ProcedureSettings
 from calibration.procedures import procedure_at, procedures
 from calibration.procedures.procedure import Procedure, Quantity
-from calibration.services import save_settings
+from calibration.proposals.editing import being_edited, change_page
 from calibration.settings_rows import scope_unit
 from calibration.studies.upkeep import studies_to_mend
+from calibration.subject import SETTINGS
 from calibration.upgrades.services import is_check_wanted
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
-from lims.core.forms.pages import form_page, posted
+from lims.core.forms.pages import posted
 from lims.core.text.language import local
 from lims.instruments.kinds import KINDS, kinds_in_use
 from lims.standards.figures import FORMS
@@ -99,12 +99,6 @@ def procedure(request: Request, key: str) -> HttpResponse:
 
 @staff_page(Role.MANAGER)
 def edit_procedure(request: Request, key: str) -> HttpResponse:
-    title, back = local(_procedure(key).title), reverse("procedure", args=[key])
-
-    def save(form: SettingsForm) -> str:
-        save_settings(request.user, form.changed_settings())
-        return back
-
-    form = SettingsForm(ProcedureSettings.current(key), **posted(request))
-    title = _("Settings: %(procedure)s") % {"procedure": title}
-    return form_page(request, form, save, title=title, back=back, template="calibration/edit_procedure.html")
+    form = SettingsForm(being_edited(request, SETTINGS, _procedure(key).key), **posted(request))
+    template = "calibration/edit_procedure.html"
+    return change_page(request, SETTINGS, key, form, SettingsForm.changed_settings, template=template)

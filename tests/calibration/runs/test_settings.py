@@ -11,6 +11,7 @@ from lims.audit.models import AuditEntry
 from tests.support.api import Api
 from tests.support.benches import reported
 from tests.support.browsing import REQUIRED, STALE, Page, table, visit
+from tests.support.proposals import confirm
 
 OPERATOR = {"source": "other", "name": "操作", "form": "expanded", "value": "20 μL", "k": "2"}
 RANGE = {"low": "1", "high": "10", "constant": "0.002"}
@@ -28,6 +29,10 @@ def settings_page(lab, key="plasticware", user=None, **query):
     return visit(lab, user or lab.manager, reverse("procedure", args=[key]), **query)
 
 
+def save(form, changes=None, **typed):
+    return confirm(form.save(changes, **typed))
+
+
 @pytest.fixture
 def form(lab):
     return settings_page(lab).follow("Edit")
@@ -38,13 +43,13 @@ def test_every_procedures_settings_can_be_opened_and_saved_as_they_stand(lab):
     assert len(listing.listed) == 5
     scope_before = ProcedureSettings.current("pyknometer").scope
     for title in listing.listed:
-        assert "复审" in listing.follow(title).follow("Edit").save(reason="复审").text
+        assert "复审" in save(listing.follow(title).follow("Edit"), reason="复审").text
     assert ProcedureSettings.current("pyknometer").scope == scope_before
 
 
 def test_figures_are_read_in_their_sources_units(lab, form):
     weighing = {"source": "balance", "form": "rectangular", "value": "±0.5 mg", "high": "0.1 L", "dof": "∞"}
-    page = form.save(terms(OPERATOR, weighing) | scope(RANGE | {"relative": "０.０２ %"}), reason="扩项")
+    page = save(form, terms(OPERATOR, weighing) | scope(RANGE | {"relative": "０.０２ %"}), reason="扩项")
     assert page.rows[0][:2] == ["Weighing / g", "From the standard's certificate"]
     assert page.rows[0][2] == "Limit ±, rectangular 0.0005 (−∞～100) mL"
     assert ["Other / mL", "—", "操作 · Expanded uncertainty U 0.020, k = 2"] in page.rows
@@ -94,7 +99,7 @@ def test_staff_may_read_the_settings_and_only_a_manager_may_change_them(lab):
 
 
 def test_each_version_stays_readable_with_who_changed_it_and_why(lab, form):
-    page = form.save(coverage="k=3", reason="甲").follow("Edit").save(coverage="p=0.99", reason="乙")
+    page = save(save(form, coverage="k=3", reason="甲").follow("Edit"), coverage="p=0.99", reason="乙")
     assert [row[1:] for row in page.rows[-3:-1]] == [["演示管理员", why, "Coverage"] for why in "乙甲"]
     for version, coverage in ((0, "k=2"), (1, "k=3"), (2, "p=0.99")):
         shown = settings_page(lab, version=version)
@@ -114,15 +119,15 @@ def test_site_work_is_outside_the_scope_until_a_manager_says_otherwise(lab):
 
     page, site = settings_page(lab, "pyknometer"), "Work at the customer's site"
     assert (page.facts[site][:7], is_marked()) == ("Outside", False)
-    page = page.follow("Edit").save(covers_site="on", reason="扩项")
+    page = save(page.follow("Edit"), covers_site="on", reason="扩项")
     assert (page.facts[site], page.rows[-3][-1], is_marked()) == ("Inside the accredited scope", site, True)
     entry = AuditEntry.objects.about(ProcedureSettings.current("pyknometer")).get()
     assert entry.changes == {"covers_site": [False, True]}
     assert "The scope covers work at the customer's site" in page.follow("History").text
     assert "Also on site" in visit(lab, lab.reviewer, reverse("procedures")).text
-    page = page.follow("Edit").save(digits="1", reason="修约")
+    page = save(page.follow("Edit"), digits="1", reason="修约")
     assert is_marked()
-    page.follow("Edit").save(covers_site=False, reason="缩项")
+    save(page.follow("Edit"), covers_site=False, reason="缩项")
     assert not is_marked()
 
 
@@ -188,7 +193,7 @@ def test_the_laboratorys_stem_coefficient_replaces_the_usual_one(lab):
     form = settings_page(lab, "thermometer").follow("Edit")
     mercury = "constants.stem_coefficient_mercury"
     assert list(form.submit({mercury: "0.16"}, reason="玻璃").errors) == [mercury]
-    page = form.save({mercury: "2×10⁻⁴"}, reason="玻璃")
+    page = save(form, {mercury: "2×10⁻⁴"}, reason="玻璃")
     assert page.facts["Stem coefficient k: Mercury"] == "0.0002 /°C"
     lab.add_thermometer_study()
     # 0.30 + k × 30 × (100 − 45)
