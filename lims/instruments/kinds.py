@@ -49,7 +49,7 @@ KINDS: LiveTable[InstrumentKind] = LiveTable()
 # definition's key begins with a letter. It is not in `KINDS`, which so stays a list of procedures.
 NO_PROCEDURE = "_other"
 _OTHER = InstrumentKind(
-    Text("Other (no procedure)", "其他器具（无校准项目）"),
+    Text("Other (no procedure)", "其他（无校准项目）"),
     entries=(),
     faults=lambda item: {},
     name_of=lambda item: None,

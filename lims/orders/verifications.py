@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from lims.core.text.language import local
 from lims.instruments.kinds import KINDS
-from lims.orders.models import Order, OrderItem
-from lims.orders.stages import SIGNED, UNDER_WAY
+from lims.orders.models import CalibrationRequest, Order, OrderItem, Service
+from lims.orders.stages import SIGNED, UNDER_WAY, has_run, is_for_the_bench
 
 # Each gives the keys of procedures that can verify. The calibration app registers one.
 VERIFYING: list[Callable[[], Collection[str]]] = []
@@ -18,23 +18,31 @@ def verifying_procedures() -> set[str]:
     return {key for keys in VERIFYING for key in keys()}
 
 
-def cannot_verify(order: Order, procedures: Iterable[str]) -> list[str]:
-    """A warning for each of these procedures that cannot do the verification which the order asks for.
+def cannot_verify(asked: Order | CalibrationRequest, procedures: Iterable[str]) -> list[str]:
+    """A warning for each of these procedures that cannot do the verification that is asked for.
 
     It is no refusal: the item may go to a subcontractor, or a manager may yet confirm the limits.
     """
-    if not order.is_verification:
+    if not asked.is_verification:
         return []
     message = _(
-        "This order asks for verification, but “%(title)s” cannot verify here. A manager must confirm "
-        "its limits first. Otherwise subcontract these items, or book them into an order for calibration."
+        "Verification is asked for, but “%(title)s” cannot verify until a manager has confirmed its limits. "
+        "Until then, subcontract such items or book them into an order for calibration."
     )
     unable = set(procedures) - verifying_procedures()
     return [message % {"title": local(kind.title)} for key, kind in KINDS.items() if key in unable]
 
 
+def unverifiable_in(order: Order) -> list[str]:
+    """Those warnings for the items that are still to be measured here."""
+    if order.returned_on:
+        return []
+    items = order.items.filter(is_for_the_bench(OrderItem), ~has_run(OrderItem, SIGNED))
+    return cannot_verify(order, items.values_list("instrument__procedure", flat=True))
+
+
 def _with_other_service(order: Order, states: Collection[str]) -> int:
-    others = [service for service in ("calibration", "verification") if service != order.service]
+    others = [service for service in Service.values if service != order.service]
     items = OrderItem.objects.filter(order=order, runs__state__in=states, runs__service__in=others)
     return items.distinct().count()
 
