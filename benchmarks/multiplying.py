@@ -200,6 +200,7 @@ def _copy_runs() -> None:
         id="p.id",
         customer_id="p.customer",
         number="'DEMO' || p.year || '-' || lpad(p.sequence::text, 5, '0')",
+        number_key="'DEMO' || p.year || '-' || lpad(p.sequence::text, 5, '0')",
         year="p.year",
         sequence="p.sequence",
         verification_code="md5(p.id::text)",

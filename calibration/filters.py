@@ -7,10 +7,12 @@ from calibration.models.studies import subject_choices
 from calibration.queues import TITLES, waiting_for
 from lims.core.lists.search import DayFilter, IdFilter, Search
 from lims.instruments.kinds import kind_choices
+from lims.numbering.search import OwnNumberSearch
 
 
-class RunSearch(Search):
+class RunSearch(OwnNumberSearch):
     searched = (
+        *OwnNumberSearch.searched,
         "instrument__name",
         "instrument__serial_number",
         "instrument__model",

@@ -16,7 +16,7 @@ _TARGETS = {transition.action.value: transition.target for transition in TRANSIT
 
 def check_runs() -> Iterator[str]:
     for entry in vanished(Run):
-        yield f"Run {Run(pk=entry.subject_id)} is missing."
+        yield f"Run {entry.subject_name} is missing."
     for batch in batches(Run.objects.prefetch_related("steps", "submissions__uses")):
         entries = entries_about(Run, batch)
         for run in batch:

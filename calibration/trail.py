@@ -61,7 +61,7 @@ def _settings(settings: ProcedureSettings) -> Callable[[str], Field | None]:
 
 def _check(check: MonteCarloCheck) -> str:
     """An entry that release 0.1.0 wrote may say “Agrees” of such a check, and is never rewritten."""
-    number = Run(pk=check.run_id).number
+    number = check.run.number
     return number if check.can_judge else _("%(run)s (the check cannot judge)") % {"run": number}
 
 
@@ -92,7 +92,9 @@ KINDS.update(
         "calibration.authorisation": Kind(
             pgettext_lazy("audit", "Authorisation"), name=_authorisation, joins=("user",)
         ),
-        "calibration.montecarlocheck": Kind(pgettext_lazy("audit", "Monte Carlo check"), name=_check),
+        "calibration.montecarlocheck": Kind(
+            pgettext_lazy("audit", "Monte Carlo check"), name=_check, joins=("run",)
+        ),
         "calibration.proceduresettings": Kind(
             pgettext_lazy("audit", "Procedure's settings"),
             parts=lambda settings: [ProcedureSettings.objects.filter(procedure=settings.procedure)],

@@ -1,13 +1,15 @@
 """Checking certificates against the audit trail. Each function yields what is wrong, in a sentence."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
+from calibration.frozen.content import kind_of, valid_until
 from calibration.models import Action, Step, Submission
 from certificates.models import Certificate, SealingCertificate, YearCounter
-from lims.audit.integrity import batches, entries_about, span, vanished
+from lims.audit.integrity import batches, entries_about, vanished
 from lims.audit.models import AuditEntry
 from lims.files.models import StoredFile
+from lims.numbering.integrity import check_book, check_count, check_records_and_orders
+from lims.numbering.spelling import number_key
 
 _DOCUMENTS = [field for field in Certificate._meta.fields if field.related_model is StoredFile]
 _ENDINGS = {
@@ -51,6 +53,8 @@ def _signing(
         return
     if made.details.get("number") != certificate.number:
         yield f"the audit trail gives it the number {made.details.get('number')}"
+    elif certificate.number_key != number_key(certificate.number):
+        yield "it is filed under another number"
     if made.details.get("sha256") != submission.sha256 or signature.submission_id != submission.pk:
         yield "its content is not what was signed"
     if signature.at != certificate.signed_at:
@@ -60,6 +64,11 @@ def _signing(
     except (ValueError, LookupError, TypeError):
         # The run's check names content that was altered.
         return
+    if (certificate.kind, certificate.valid_until) != (
+        kind_of(submission.content),
+        valid_until(submission.content),
+    ):
+        yield "its kind or its last day of validity is not what was signed"
     if customer != certificate.customer_id:
         yield "it was moved to another customer"
 
@@ -90,14 +99,10 @@ def _state(certificate: Certificate, audited: dict[str, AuditEntry]) -> Iterator
 
 
 def check_numbers() -> Iterator[str]:
-    drawn, used = dict(YearCounter.objects.values_list("year", "last")), defaultdict(list)
-    firsts = Certificate.objects.filter(revision=0).order_by("year", "sequence")
-    for year, sequence in firsts.values_list("year", "sequence").iterator():
-        used[year].append(sequence)
-    for year in sorted({*drawn, *used}):
-        sequences, last = used[year], drawn.get(year, 0)
-        for before, after in zip([0, *sequences], [*sequences, last + 1], strict=True):
-            if after - before > 1:
-                yield f"The certificates of {year} lack number {span(before + 1, after - 1)}."
-        if sequences and sequences[-1] > last:
-            yield f"The counter of {year} stands at {last}, but number {sequences[-1]} was drawn."
+    drawn = dict(YearCounter.objects.values_list("year", "last"))
+    firsts = Certificate.objects.filter(revision=0)
+    usual = firsts.filter(counter=None)
+    for year in sorted({*drawn, *usual.order_by().values_list("year", flat=True).distinct()}):
+        yield from check_count(usual.filter(year=year), drawn.get(year, 0), "certificates", str(year))
+    yield from check_book(firsts, "certificates")
+    yield from check_records_and_orders()

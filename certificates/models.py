@@ -1,6 +1,6 @@
 import secrets
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Self
 
 from django.db import models
@@ -17,6 +17,10 @@ from lims.customers.models import Customer, CustomerData
 from lims.files.models import StoredFile
 from lims.instruments.models import Instrument
 from lims.mail.models import Notice
+from lims.numbering.drawing import Count
+from lims.numbering.models import Series
+from lims.numbering.numbered import Numbered
+from lims.numbering.patterns import Pattern
 from lims.standards.checks import Doubt
 from lims.standards.models import IntermediateCheck, Standard, StandardCertificate
 
@@ -67,7 +71,7 @@ def _new_code() -> str:
     return secrets.token_urlsafe(16)
 
 
-class Certificate(OwedWork):
+class Certificate(OwedWork, Numbered):
     """A signed run's number and documents. What they print is in the submission."""
 
     class State(models.TextChoices):
@@ -94,7 +98,7 @@ class Certificate(OwedWork):
     number = models.CharField(max_length=40, unique=True)
     year = models.PositiveSmallIntegerField()
     sequence = models.PositiveIntegerField()
-    # An amendment keeps the year and sequence of the certificate that it replaces.
+    # An amendment keeps the counter, year and sequence of what it replaces, unless it is of another kind.
     revision = models.PositiveSmallIntegerField(default=0)
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
     verification_code = models.CharField(max_length=40, unique=True, default=_new_code)
@@ -125,7 +129,14 @@ class Certificate(OwedWork):
             WordIndex(fields=["number"], name="certificate_words"),
         ]
         constraints = [
-            models.UniqueConstraint(fields=["year", "sequence", "revision"], name="each_number_once"),
+            models.UniqueConstraint(
+                fields=["year", "sequence", "revision"],
+                condition=models.Q(counter=None),
+                name="each_number_once",
+            ),
+            models.UniqueConstraint(
+                fields=["counter", "sequence", "revision"], name="each_counted_number_once"
+            ),
             models.CheckConstraint(
                 condition=models.Q(state__in=["rendering", "failed"])
                 | models.Q(pdf__isnull=False, record__isnull=False),
@@ -138,6 +149,12 @@ class Certificate(OwedWork):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.run_id])
+
+    @classmethod
+    def count_of(cls, pattern: Pattern, day: date) -> Count:
+        if pattern.stem == Series.usual(cls.Kind.CALIBRATION).parsed.stem:
+            return YearCounter.objects.filter(year=day.year).first() or YearCounter(year=day.year)
+        return super().count_of(pattern, day)
 
     @property
     def content(self) -> Content:
@@ -204,7 +221,7 @@ class LastCalibration(models.Model):
 
 
 class YearCounter(models.Model):
-    """The last number drawn in a year. A database sequence would leave a gap after each rollback."""
+    """A year's count of the usual calibration certificates. A database sequence would leave gaps."""
 
     year = models.PositiveSmallIntegerField(primary_key=True)
     last = models.PositiveIntegerField(default=0)
@@ -233,9 +250,10 @@ class FrozenFact(models.Model):
         CERTIFICATE = "certificate"
         STUDY = "study"
         AUTHORISATION = "authorisation"
+        ASSESSED_STANDARD = "assessed_standard"
 
     kind = models.CharField(max_length=20, choices=Kind)
-    # The id of the standard, the study or the person.
+    # The id of the standard, the study, the person or the assessed standard.
     subject = models.BigIntegerField()
     copy = models.JSONField()
     sha256 = models.CharField(max_length=64, unique=True)

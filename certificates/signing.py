@@ -1,18 +1,18 @@
 """Signing a run, which gives it its certificate's number; and withdrawing that signature's certificate."""
 
 from collections.abc import Sequence
-from typing import Any
+from itertools import count
 
 from django.db import transaction
 from django.utils import timezone
 
 from calibration.batches import Outcome, Selected, check_selection, take_each
 from calibration.frozen.content import kind_of, valid_until
-from calibration.models import Action, Run, Step
+from calibration.models import Action, Run
 from calibration.sheets.drafts import locked
 from calibration.workflow import take_step
 from certificates.ending import end_certificate
-from certificates.models import Certificate, YearCounter
+from certificates.models import Certificate
 from certificates.tasks import queue_rendering
 from certificates.tracing.facts import note_facts
 from lims.accounts.access import require_role
@@ -20,7 +20,8 @@ from lims.accounts.models import Role, User
 from lims.accounts.passwords.lockout import confirm_password
 from lims.audit.services import audit
 from lims.core.text.reasons import read_reason
-from lims.laboratory.models import Laboratory
+from lims.numbering import drawing
+from lims.numbering.spelling import amended, number_key, unamended
 
 
 def sign_run(actor: User, run: Run, seen: str, password: str) -> Certificate:
@@ -60,39 +61,44 @@ def check_signatory(actor: User, password: str, run: Run) -> None:
 def _sign(actor: User, run: Run, seen: str) -> Certificate:
     with transaction.atomic():
         signature = take_step(actor, locked(run), Action.SIGN, seen=seen)
-        submission = signature.run.frozen
-        certificate = Certificate.objects.create(
+        submission, amended_run = signature.run.frozen, signature.run.amends
+        certificate = Certificate(
             run=signature.run,
             submission=submission,
             customer_id=submission.content["customer"]["id"],
             signed_at=signature.at,
             kind=kind_of(submission.content),
             valid_until=valid_until(submission.content),
-            **_numbered(signature),
+            replaces=amended_run.certificate if amended_run else None,
         )
+        drawn = _give_number(certificate)
+        certificate.save()
         note_facts(signature.run)
         audit(actor, "created", certificate, number=certificate.number, sha256=submission.sha256)
+        if drawn:
+            drawn.account_for(certificate)
         queue_rendering(certificate)
     return certificate
 
 
-def _numbered(signature: Step) -> dict[str, Any]:
-    if amended := signature.run.amends:
-        old = amended.certificate
-        stem, revision = old.number.removesuffix(f"-R{old.revision}"), old.revision + 1
-        place = {"year": old.year, "sequence": old.sequence, "revision": revision}
-        return {"number": f"{stem}-R{revision}", "replaces": old, **place}
-    year = timezone.localdate(signature.at).year
-    sequence = _draw(year)
-    return {
-        "number": f"{Laboratory.current().number_prefix}{year}-{sequence:05d}",
-        "year": year,
-        "sequence": sequence,
-    }
+def _give_number(certificate: Certificate) -> drawing.Next | None:
+    """An amendment draws none, unless it is another kind of document than the one that it replaces."""
+    drawing.hold(certificate.kind)
+    if (old := certificate.replaces) and old.kind == certificate.kind:
+        certificate.counter, certificate.year, certificate.sequence = old.counter, old.year, old.sequence
+        certificate.revision, certificate.number = _next_revision(old)
+        drawn = None
+    else:
+        day = timezone.localdate(certificate.signed_at)
+        drawn = drawing.draw(drawing.series_for(certificate.kind, certificate.run.procedure), day)
+        certificate.counter, certificate.year, certificate.sequence = drawn.counter, day.year, drawn.sequence
+        certificate.number = drawn.number
+    certificate.number_key = number_key(certificate.number)
+    return drawn
 
 
-def _draw(year: int) -> int:
-    counter, _new = YearCounter.objects.select_for_update().get_or_create(year=year)
-    counter.last += 1
-    counter.save()
-    return counter.last
+def _next_revision(old: Certificate) -> tuple[int, str]:
+    """A pattern may have spelt an amendment's number already."""
+    original = unamended(old.number) if old.revision else old.number
+    numbers = ((revision, amended(original, revision)) for revision in count(old.revision + 1))
+    return next(each for each in numbers if not Certificate.taken([number_key(each[1])]))

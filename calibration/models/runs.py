@@ -10,9 +10,11 @@ from calibration.frozen.content import Content, read_content
 from calibration.procedures import built_in, frozen_procedure, procedure_at
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
+from lims.core.lists.word_index import WordIndex
 from lims.customers.models import CustomerData
 from lims.files.models import StoredFile
 from lims.instruments.models import Instrument
+from lims.numbering.numbered import NumberedWhenAdded
 from lims.orders.models import OrderItem, Service
 from lims.standards.models import StandardCertificate
 
@@ -48,12 +50,14 @@ class RunQuerySet(CustomerData["Run"]):
     """A customer sees no run: only the certificate that it ends in."""
 
     def for_lists(self) -> "RunQuerySet":
-        joined = self.select_related("instrument__customer", "submission").prefetch_related("technicians")
+        joined = self.select_related("instrument__customer", "submission", "certificate").prefetch_related(
+            "technicians"
+        )
         returned = models.Exists(Step.objects.filter(run=models.OuterRef("pk"), action=Action.RETURN))
         return joined.defer("entries", "submission__text").annotate(was_returned=returned)
 
 
-class Run(models.Model):
+class Run(NumberedWhenAdded):
     """One calibration of one instrument, from the first reading to the certificate."""
 
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="runs")
@@ -80,12 +84,14 @@ class Run(models.Model):
     updated_at = models.DateTimeField(auto_now=True)
 
     objects = RunQuerySet.as_manager()
+    document, letter = "record", "R"
 
     class Meta:
         ordering = ["-id"]
         indexes = [
             models.Index(fields=["updated_at"], name="runs_by_change"),
             models.Index(fields=["procedure", "id"], name="runs_of_procedure"),
+            WordIndex(fields=["own_number"], name="run_numbers"),
         ]
         constraints = [
             models.UniqueConstraint(
@@ -98,10 +104,6 @@ class Run(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
-
-    @property
-    def number(self) -> str:
-        return f"R{self.pk:06d}"
 
     @property
     def method(self) -> Procedure:

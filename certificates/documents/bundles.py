@@ -1,7 +1,8 @@
 """Certificates as one ZIP: an order's, those that were ticked, or all that a search finds."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import chain, count
 from tempfile import TemporaryFile
 from zipfile import ZipFile
 
@@ -11,6 +12,7 @@ from django.http import FileResponse, Http404, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from certificates.documents.downloads import name_of_file
 from certificates.models import Certificate, CertificateQuerySet
 from lims.accounts.models import User
 from lims.audit.services import audit
@@ -28,15 +30,27 @@ def _sendable(user: User, wanted: CertificateQuerySet) -> list[Certificate]:
     return list(visible.select_related("pdf", "submission").order_by("pk")[: MAX_CERTIFICATES + 1])
 
 
+def _members(certificates: list[Certificate]) -> Iterator[tuple[str, Certificate]]:
+    """Each under its own name, even where cleaning or a disk that ignores case would make two alike."""
+    used = set()
+    for certificate in certificates:
+        name = file_name(
+            f"{name_of_file(certificate)}_{certificate.content['instrument']['serial_number']}", "pdf"
+        )
+        names = chain([name], (f"{name.removesuffix('.pdf')}({copy}).pdf" for copy in count(2)))
+        member = next(each for each in names if each.casefold() not in used)
+        used.add(member.casefold())
+        yield member, certificate
+
+
 def _send(user: User, certificates: list[Certificate], name: str, **details: str) -> HttpResponseBase:
     """One damaged file refuses the lot, so none is missed."""
     bundle = TemporaryFile()  # noqa: SIM115  The response closes it.
     try:
         with ZipFile(bundle, "w") as archive:
-            for certificate in certificates:
+            for member, certificate in _members(certificates):
                 assert certificate.pdf
-                member = f"{certificate.number}_{certificate.content['instrument']['serial_number']}"
-                archive.writestr(file_name(member, "pdf"), certificate.pdf.read())
+                archive.writestr(member, certificate.pdf.read())
     except Exception:
         bundle.close()
         raise
@@ -44,11 +58,11 @@ def _send(user: User, certificates: list[Certificate], name: str, **details: str
         for certificate in certificates:
             audit(user, "downloaded", certificate, None, document="certificate", **details)
     bundle.seek(0)
-    return FileResponse(bundle, as_attachment=True, filename=f"{name}.zip")
+    return FileResponse(bundle, as_attachment=True, filename=file_name(name, "zip"))
 
 
-def _check_count(count: int) -> None:
-    if count > MAX_CERTIFICATES:
+def _check_count(wanted: int) -> None:
+    if wanted > MAX_CERTIFICATES:
         message = _("A ZIP holds at most %(limit)d certificates. Narrow the search, by date for example.")
         raise ValidationError(message % {"limit": MAX_CERTIFICATES})
 
@@ -58,8 +72,9 @@ def _send_selection(user: User, certificates: list[Certificate]) -> HttpResponse
     return _send(user, certificates, name, bundle=name)
 
 
-def send_certificates(user: User, order: Order) -> HttpResponseBase:
-    if not (certificates := _sendable(user, Certificate.objects.filter(run__order_item__order=order))):
+def send_certificates(user: User, order: Order, *, with_notices: bool = True) -> HttpResponseBase:
+    wanted = Certificate.objects.filter(run__order_item__order=order)
+    if not (certificates := _sendable(user, wanted if with_notices else wanted.without_notices())):
         raise Http404
     return _send(user, certificates, order.number, order=order.number)
 

@@ -6,8 +6,9 @@ from typing import Any
 from django.db.models import QuerySet
 
 from certificates.models import Certificate
-from lims.core.text import narrow, tidy
+from lims.core.text import narrow
 from lims.laboratory.models import Laboratory
+from lims.numbering.spelling import number_key
 
 _OURSELVES = (
     *("本实验室", "本所", "本院", "本中心", "本单位", "本公司", "本站", "自校", "内部校准", "内校"),
@@ -34,9 +35,7 @@ def is_claimed(issuer: str, standard_number: str, content: Mapping[str, Any], la
 
 
 def namesakes(numbers: Iterable[str]) -> QuerySet[Certificate]:
-    clean = [narrow(tidy(number)) for number in numbers]
-    # Unlike `iexact`, this can use the index.
-    return Certificate.objects.filter(number__in={*clean, *map(str.upper, clean), *map(str.lower, clean)})
+    return Certificate.objects.filter(number_key__in=set(map(number_key, numbers)))
 
 
 def namesake(number: str) -> Certificate | None:
@@ -52,6 +51,6 @@ def borne(number: str, issuer: str, standard_number: str) -> Certificate | None:
 
 def stands_for(source: Certificate | None, own: Certificate) -> bool:
     """Whether it is that certificate, or an amendment of it."""
-    if not source:
-        return False
-    return (source.year, source.sequence) == (own.year, own.sequence) and source.revision >= own.revision
+    while source and source != own:
+        source = source.replaces
+    return source is not None

@@ -9,10 +9,13 @@ from lims.files.models import EXTENSIONS, StoredFile
 _SANDBOXED = "default-src 'none'; frame-ancestors 'none'; sandbox"
 # A sandbox may keep a browser's PDF viewer from starting. An uploaded PDF is only ever sent as a download.
 VIEWED = "default-src 'none'; frame-ancestors 'self'"
+_BRACKETS = str.maketrans("（〔【[）〕】]", "(((())))")
 
 
 def file_name(name: str, extension: str) -> str:
-    return re.sub(r"[^\w.()-]+", "_", name)[:100] + f".{extension}"
+    """Safe on any system. Chinese stays, and takes three of the 255 bytes that a name may have."""
+    clean = re.sub(r"[^\w.()-]+", "_", name.translate(_BRACKETS))[:100]
+    return clean.encode()[:200].decode(errors="ignore") + f".{extension}"
 
 
 def content_response(content: bytes, content_type: str, name: str, *, download: bool = False) -> HttpResponse:

@@ -38,7 +38,7 @@ class LaboratoryForm(RegisterForm):
             *("reviewer_may_sign", "author_may_approve", "requires_two_step"),
         ]
         help_texts = {
-            "number_prefix": _("With JZ, a number reads JZ2026-00001."),
+            "number_prefix": _("With JZ, a number reads JZ2026-00001. Other patterns are set under Numbers."),
             "public_address": _("Where customers reach this site. A certificate's QR code points there."),
             "reviewer_may_sign": _("Whoever entered a run's readings can never review or sign it."),
             "author_may_approve": _(

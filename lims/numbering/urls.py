@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from lims.numbering import views
+
+urlpatterns = [
+    path("laboratory/numbers/", views.numbers, name="numbers"),
+    path("laboratory/numbers/new/<slug:document>/", views.new_series, name="new_series"),
+    path("laboratory/numbers/<int:pk>/", views.edit_series, name="edit_series"),
+    path("laboratory/numbers/<int:pk>/end/", views.end_series, name="end_series"),
+]

@@ -6,12 +6,13 @@ from lims.core.lists.queries import any_of
 from lims.core.lists.search import DayFilter, IdFilter, Search
 from lims.core.lists.word_index import contains
 from lims.instruments.models import Instrument
+from lims.numbering.search import OwnNumberSearch
 from lims.orders.models import CalibrationRequest, OrderItem, OrderQuerySet
 
 _FOR_STAFF = ("customer__name", "customer__name_en", "brought_by")
 
 
-class OwnOrderSearch(Search):
+class OwnOrderSearch(OwnNumberSearch):
     also_searched: tuple[str, ...] = ("items__instrument__serial_number",)
     letter = "W"
 

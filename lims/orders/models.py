@@ -16,6 +16,7 @@ from lims.core.models import Registered
 from lims.core.text import Text, narrow
 from lims.customers.models import Customer, CustomerData
 from lims.instruments.models import Instrument, InstrumentQuerySet
+from lims.numbering.numbered import NumberedWhenAdded
 from lims.orders import stages
 from lims.orders.stages import Stage
 
@@ -70,7 +71,7 @@ class OrderQuerySet(CustomerData["Order"]):
         return self.filter(returned_on=None, promised_on__lt=timezone.localdate(), **owed)
 
 
-class Order(Registered):
+class Order(Registered, NumberedWhenAdded):
     """What a customer brought in at one time, and what they asked for."""
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="orders", verbose_name=_("customer"))
@@ -87,6 +88,7 @@ class Order(Registered):
     returned_to = models.CharField(_("returned to"), max_length=200, blank=True)
 
     objects = OrderQuerySet.as_manager()
+    document, letter = "order", "W"
     item_count: int
     issued_count: int
     done_count: int
@@ -98,6 +100,7 @@ class Order(Registered):
             models.Index(fields=["customer", "id"], name="orders_of_customer"),
             models.Index(fields=["updated_at"], name="orders_by_change"),
             WordIndex(fields=["brought_by"], name="order_words"),
+            WordIndex(fields=["own_number"], name="order_numbers"),
         ]
 
     def __str__(self) -> str:
@@ -125,10 +128,6 @@ class Order(Registered):
             errors["customer"] = _("An order that came from a request keeps its customer.")
         if errors:
             raise ValidationError(errors)
-
-    @property
-    def number(self) -> str:
-        return f"W{self.pk:06d}"
 
     @property
     def rule(self) -> Text | None:

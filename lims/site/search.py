@@ -15,12 +15,19 @@ from lims.customers.filters import CustomerSearch
 from lims.customers.models import Customer
 from lims.instruments.filters import InstrumentSearch
 from lims.instruments.models import Instrument
+from lims.numbering.spelling import number_key
 from lims.orders.filters import OrderSearch, RequestSearch
 from lims.orders.models import CalibrationRequest, Order, OrderItem, label_in
 from lims.standards.filters import StandardSearch
 from lims.standards.models import Standard
 
 SHOWN = 10
+
+
+def _is_called(thing: Any, typed: str) -> bool:
+    if stored := getattr(thing, "number_key", None):
+        return bool(stored == number_key(typed))
+    return bool(thing.number.lower() == narrow(typed).lower())
 
 
 @staff_page()
@@ -48,7 +55,7 @@ def search(request: Request) -> HttpResponse:
     # A standard's number is free text, and may be an instrument's serial number too.
     if not any(things for name, things in found.items() if name != "standards"):
         numbered += found["standards"]
-    for thing in numbered:
-        if thing.number.lower() == narrow(words).lower():
-            return redirect(thing)
+    # Patterns may give a certificate, a record and an order the same number. Then the page lists them.
+    if len(named := {thing.get_absolute_url() for thing in numbered if _is_called(thing, words)}) == 1:
+        return redirect(named.pop())
     return render(request, "site/search.html", {"words": words, "is_empty": not any(found.values()), **found})

@@ -27,6 +27,8 @@ from lims.core.text import narrow
 LOOKED_UP = 5
 # Names are kept as they were typed, and a Chinese name often has full-width brackets among ASCII letters.
 _WIDE_PUNCTUATION = str.maketrans("(),:;", "（），：；")
+# The year in an official number stands in brackets that few keyboards have.
+_OFFICIAL_BRACKETS = str.maketrans("([【)]】", "〔〔〔〕〕〕")
 
 
 class TextFilter(django_filters.Filter):
@@ -114,7 +116,8 @@ class Search(django_filters.FilterSet):
 
 
 def _spellings(word: str) -> list[str]:
-    return list(dict.fromkeys((word, narrow(word), narrow(word).translate(_WIDE_PUNCTUATION))))
+    wide = (narrow(word).translate(table) for table in (_WIDE_PUNCTUATION, _OFFICIAL_BRACKETS))
+    return list(dict.fromkeys((word, narrow(word), *wide)))
 
 
 def list_page(
