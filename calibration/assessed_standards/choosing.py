@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
+from calibration.assessed_standards.copies import printed_copy
 from calibration.assessed_standards.models import AssessedStandard
 from calibration.frozen.content import AssessedStandardCopy
 from lims.core.text import Text, name_of
@@ -52,7 +53,8 @@ def _lacking(assessed: AssessedStandard, used: set[int]) -> set[int]:
     return used - _main(assessed, used) - {each.pk for each in assessed.auxiliaries.all()}
 
 
-def _refusal(assessed: AssessedStandard, used: set[int], day: date) -> Text | None:
+def _copy(assessed: AssessedStandard, used: set[int], day: date) -> AssessedStandardCopy | Text:
+    """What the verification prints, or else why this one does not cover it."""
     name = name_of(assessed)
     if lacking := _lacking(assessed, used):
         numbers = list(Standard.objects.filter(pk__in=lacking).values_list("number", flat=True))
@@ -61,22 +63,8 @@ def _refusal(assessed: AssessedStandard, used: set[int], day: date) -> Text | No
         return _NO_MAIN.format(name=name)
     if not assessed.is_in_use_on(day):
         return _OUT_OF_USE.format(name=name, day=assessed.out_of_use_from)
-    return None if assessed.certificate_on(day) else _NOT_VALID.format(name=name, day=day)
-
-
-def copy_on(assessed: AssessedStandard, day: date) -> AssessedStandardCopy | None:
-    """As a verification of that day prints it. None if it was not valid then."""
-    if not (assessed.is_in_use_on(day) and (certificate := assessed.certificate_on(day))):
-        return None
-    return {
-        "id": assessed.pk,
-        "name": assessed.name,
-        "name_en": assessed.name_en,
-        "range": assessed.range,
-        "uncertainty": assessed.uncertainty,
-        "certificate_number": certificate.number,
-        "valid_until": certificate.valid_until.isoformat(),
-    }
+    certificate = assessed.certificate_on(day)
+    return printed_copy(assessed, certificate) if certificate else _NOT_VALID.format(name=name, day=day)
 
 
 def assessed_standard_for(procedure: str, standard_ids: Iterable[int], day: date) -> AssessedStandardCopy:
@@ -94,8 +82,7 @@ def assessed_standard_for(procedure: str, standard_ids: Iterable[int], day: date
     )
     refusals = []
     for assessed in candidates:
-        if refusal := _refusal(assessed, used, day):
-            refusals.append(refusal)
-        elif copy := copy_on(assessed, day):
-            return copy
+        if not isinstance(found := _copy(assessed, used, day), Text):
+            return found
+        refusals.append(found)
     raise NoAssessedStandard(refusals[0])

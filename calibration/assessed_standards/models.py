@@ -27,10 +27,10 @@ class AssessedStandard(Registered):
     name_en = models.CharField(_("name in English"), max_length=200, blank=True)
     range = models.CharField(pgettext_lazy("assessed standard", "range"), max_length=200)
     uncertainty = models.CharField(_("uncertainty, class or maximum permissible error"), max_length=200)
-    procedures = models.JSONField(_("procedures that it serves"), default=list)
-    standards = models.ManyToManyField(Standard, related_name="main_in", verbose_name=_("main standards"))
+    procedures = models.JSONField(_("Procedures that it serves"), default=list)
+    standards = models.ManyToManyField(Standard, related_name="main_in", verbose_name=_("Main standards"))
     auxiliaries = models.ManyToManyField(
-        Standard, related_name="auxiliary_in", verbose_name=_("auxiliary equipment"), blank=True
+        Standard, related_name="auxiliary_in", verbose_name=_("Auxiliary equipment"), blank=True
     )
     # A day, not a switch: what was verified before it stands, and can still be amended.
     out_of_use_from = models.DateField(_("out of use from"), null=True, blank=True)

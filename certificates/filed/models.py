@@ -1,4 +1,4 @@
-from typing import Self
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -23,6 +23,9 @@ class FiledCertificateQuerySet(CustomerData["FiledCertificate"]):
     def standing(self) -> Self:
         """Those that count: all but the void."""
         return self.filter(is_void=False)
+
+    def for_lists(self) -> Self:
+        return self.select_related("instrument", "customer")
 
 
 class FiledCertificate(Registered):
@@ -69,13 +72,26 @@ class FiledCertificate(Registered):
     def get_absolute_url(self) -> str:
         return reverse("filed_certificate", args=[self.pk])
 
+    @property
+    def is_notice(self) -> bool:
+        return self.kind == self.Kind.NOTICE
+
+    @property
+    def is_calibration(self) -> bool:
+        return self.kind == self.Kind.CALIBRATION
+
     def clean(self) -> None:
-        errors = {}
+        errors: dict[str, Any] = {}
         if self.done_on and self.done_on > timezone.localdate():
             errors["done_on"] = _("This date is in the future.")
-        if self.valid_until and self.kind == self.Kind.NOTICE:
+        if self.valid_until and self.is_notice:
             errors["valid_until"] = _("A notice makes nothing valid. Leave this empty.")
         elif self.valid_until and self.done_on and self.valid_until < self.done_on:
             errors["valid_until"] = _("This is before the date of calibration or verification.")
+        order = self.order_item.order if self.order_item and not self.is_void else None
+        if order and self.done_on and self.done_on < order.received_on:
+            errors["done_on"] = _("This is before its order was received, on %(day)s.") % {
+                "day": order.received_on
+            }
         if errors:
             raise ValidationError(errors)

@@ -1,11 +1,14 @@
 """Catching a certificate that is filed twice, or a file that is another customer's."""
 
+from hashlib import sha256
+
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from certificates.filed.models import FiledCertificate
 from certificates.models import Certificate
 from lims.core.text import narrow
+from lims.files.uploads import Upload
 
 
 def _plain(text: str) -> str:
@@ -20,7 +23,7 @@ def _is_same(one: FiledCertificate, other: FiledCertificate) -> bool:
     return one.done_on == other.done_on or len(issuers) < 2
 
 
-def refuse_twins(filed: FiledCertificate) -> None:
+def refuse_twins(filed: FiledCertificate, upload: Upload | None) -> None:
     """One certificate may cover several of a customer's instruments, and is then filed under each."""
     others = FiledCertificate.objects.standing().exclude(pk=filed.pk)
     if any(_is_same(filed, other) for other in others.filter(instrument=filed.instrument_id)):
@@ -28,9 +31,11 @@ def refuse_twins(filed: FiledCertificate) -> None:
     own = Certificate.objects.filter(number=filed.number, run__instrument=filed.instrument_id)
     if own.filter(run__calibrated_on=filed.done_on).exists():
         raise ValidationError({"number": _("This certificate was issued here, and needs no filing.")})
-    if not filed.file:
+    if not (file_hash := sha256(upload.content).hexdigest() if upload else filed.file and filed.file.sha256):
         return
-    for other in others.filter(file__sha256=filed.file.sha256):
+    if Certificate.objects.filter(pdf__sha256=file_hash).exists():
+        raise ValidationError({"file": _("This certificate was issued here, and needs no filing.")})
+    for other in others.filter(file__sha256=file_hash):
         if other.customer_id != filed.customer_id:
             message = _("This file is already filed for another customer, as %(number)s.")
         elif other.instrument_id == filed.instrument_id or _plain(other.number) != _plain(filed.number):

@@ -11,13 +11,16 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from calibration.assessed_standards.copies import AssessmentCopy
+from calibration.assessed_standards.models import AssessedStandard, AssessmentCertificate
 from calibration.frozen.content import CertificateCopy, StudyCopy
 from calibration.models import RepeatabilityStudy
 from calibration.procedures import procedure_at
-from certificates.tracing.corrections import Correction, Span, certificate_gist
+from certificates.tracing.corrections import Correction, Span, assessment_gist, certificate_gist
 from lims.accounts.models import Role
 from lims.core.forms.rows import Row
 from lims.core.models import limit
+from lims.core.text import name_of
 from lims.core.text.language import local
 from lims.core.text.numbers import span as range_of
 from lims.standards.figures import FORMS, in_words
@@ -46,6 +49,9 @@ def title_of(correction: Correction) -> str:
             "number": copy["number"],
             "standard": subject.number,
         }
+    if isinstance(subject, AssessedStandard):
+        named = {"number": copy["number"], "name": local(name_of(subject))}
+        return _("Assessment certificate %(number)s of “%(name)s”") % named
     if isinstance(subject, RepeatabilityStudy):
         return _("Study of %(day)s: %(title)s") % {"day": copy["stated"]["name"], "title": subject.title}
     held = {"role": Role(copy["role"]).label, "procedure": local(procedure_at(copy["procedure"]).title)}
@@ -55,7 +61,7 @@ def title_of(correction: Correction) -> str:
 def address_of(correction: Correction) -> str:
     """Where the register has the thing."""
     subject = correction.subject
-    if isinstance(subject, Standard):
+    if isinstance(subject, Standard | AssessedStandard):
         return f"{subject.get_absolute_url()}#certificate-{correction.fact.copy['id']}"
     return (
         subject.get_absolute_url() if isinstance(subject, RepeatabilityStudy) else reverse("authorisations")
@@ -72,6 +78,7 @@ def cause_of(span: Span) -> str:
         "source_withdrawn": _("The laboratory's own certificate behind it has been withdrawn."),
         "withdrawn": _("It was withdrawn after use."),
         "not_authorised": _("It was voided or shortened, and no longer covers the day."),
+        "out_of_use": _("The assessed standard is now recorded as out of use on the day."),
     }[span.cause]
 
 
@@ -129,12 +136,19 @@ def _of_a_study(copy: StudyCopy, unit: str) -> dict[str, str]:
     }
 
 
+def _of_an_assessment(copy: AssessmentCopy) -> dict[str, str]:
+    labels = {field.name: capfirst(str(field.verbose_name)) for field in AssessmentCertificate._meta.fields}
+    return {labels[key]: text for key, text in assessment_gist(copy).items()}
+
+
 def _differences(correction: Correction, span: Span) -> list[Difference]:
     subject, then = correction.subject, correction.fact.copy
     if span.now and isinstance(subject, Standard):
         return list(_of_a_certificate(then, span.now, subject.unit))
     if span.now and isinstance(subject, RepeatabilityStudy):
         return list(_paired(_of_a_study(then, subject.unit), _of_a_study(span.now, subject.unit)))
+    if span.now and isinstance(subject, AssessedStandard):
+        return list(_paired(_of_an_assessment(then), _of_an_assessment(span.now)))
     return []
 
 

@@ -15,6 +15,8 @@ from typing import Any
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
+from calibration.assessed_standards.copies import AssessmentCopy, assessment_copy
+from calibration.assessed_standards.models import AssessedStandard, AssessmentCertificate
 from calibration.frozen.content import CertificateCopy, StudyCopy
 from calibration.frozen.freezing import certificate_copy, study_copy
 from calibration.models import Authorisation, RepeatabilityStudy
@@ -34,7 +36,7 @@ class Span:
     """Days, both ends included, of which the register now says something else.
 
     `now` is the copy that would be frozen. It is None where nothing takes the fact's place, and then `cause`
-    says why: "void", "not_valid", "source_withdrawn", "withdrawn" or "not_authorised".
+    says why: "void", "not_valid", "source_withdrawn", "withdrawn", "not_authorised" or "out_of_use".
     """
 
     since: date
@@ -50,7 +52,7 @@ class Correction:
     """A fact, and the days on which it does not hold. With no spans, it holds."""
 
     fact: FrozenFact
-    subject: Standard | RepeatabilityStudy | User
+    subject: Standard | RepeatabilityStudy | User | AssessedStandard
     spans: tuple[Span, ...]
 
     @cached_property
@@ -131,8 +133,12 @@ def _study_gist(now: StudyCopy, then: StudyCopy) -> dict[str, Any]:
     }
 
 
+def assessment_gist(copy: AssessmentCopy) -> dict[str, str]:
+    return {"number": copy["number"], "valid_from": copy["valid_from"], "valid_until": copy["valid_until"]}
+
+
 def _pieces(
-    first: date, last: date, periods: Iterable[StandardCertificate | Authorisation]
+    first: date, last: date, periods: Iterable[StandardCertificate | Authorisation | AssessmentCertificate]
 ) -> Iterator[tuple[date, date]]:
     """From the first day to the last, cut wherever a period begins or ends."""
     starts = {first}
@@ -156,6 +162,9 @@ class _Register:
             ),
             Kind.STUDY: RepeatabilityStudy.objects.in_bulk(ids[Kind.STUDY]),
             Kind.AUTHORISATION: User.objects.in_bulk(ids[Kind.AUTHORISATION]),
+            Kind.ASSESSED_STANDARD: AssessedStandard.objects.prefetch_related("certificates").in_bulk(
+                ids[Kind.ASSESSED_STANDARD]
+            ),
         }
         links = InHouseSource.objects.filter(used_as__standard__in=ids[Kind.CERTIFICATE])
         self.sources = {
@@ -170,6 +179,7 @@ class _Register:
             Kind.CERTIFICATE: self._certificate,
             Kind.STUDY: self._study,
             Kind.AUTHORISATION: self._authorisation,
+            Kind.ASSESSED_STANDARD: self._assessment,
         }
         subject = self.subjects[fact.kind][fact.subject]
         return Correction(
@@ -208,6 +218,31 @@ class _Register:
         for since, until in _pieces(first, last, given):
             if not any(each.valid_from <= since <= each.valid_until for each in given):
                 yield Span(since, until, None, "not_authorised")
+
+    def _assessment(
+        self, assessed: AssessedStandard, then: AssessmentCopy, first: date, last: date
+    ) -> Iterator[Span]:
+        if (ended := assessed.out_of_use_from) and ended <= last:
+            yield Span(max(first, ended), last, None, "out_of_use")
+            last = ended - _DAY
+        standing = [each for each in assessed.certificates.all() if not each.is_void]
+        gists = [assessment_gist(assessment_copy(each)) for each in standing]
+        # A renewal that overlaps it takes nothing from it.
+        if last < first or assessment_gist(then) in gists:
+            return
+        own = next((each for each in standing if each.pk == then["id"]), None)
+        for since, until in _pieces(first, last, standing):
+            if certificate := own if own and own.holds_on(since) else assessed.certificate_on(since):
+                now = assessment_copy(certificate)
+                yield Span(
+                    since,
+                    until,
+                    now,
+                    "corrected" if certificate == own else "displaced",
+                    assessment_gist(now),
+                )
+            else:
+                yield Span(since, until, None, "not_valid" if own else "void")
 
 
 def compare(facts: QuerySet[FrozenFact]) -> list[Correction]:

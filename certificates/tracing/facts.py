@@ -8,6 +8,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from calibration.assessed_standards.copies import assessment_behind
 from calibration.models import Action, Run
 from calibration.sheets.calibrators import first_run
 from certificates.models import FactUse, FrozenFact
@@ -29,6 +30,9 @@ def _facts(run: Run) -> Iterator[tuple[str, int, Any, date]]:
         yield Kind.CERTIFICATE, standard["id"], standard["certificate"], day
     for study in content["studies"]:
         yield Kind.STUDY, study["id"], study, day
+    if "verification" in content:
+        assessed = content["verification"]["assessed_standard"]
+        yield Kind.ASSESSED_STANDARD, assessed["id"], assessment_behind(assessed), day
     # An amendment of format 1 also names its amender, who need not have been authorised on that day.
     at_the_bench = set(first_run(run).technicians.values_list("pk", flat=True))
     for technician in at_the_bench & {each["id"] for each in content["technicians"]}:

@@ -8,6 +8,7 @@ from functools import cached_property
 from django.db.models import F, FloatField, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Abs, Cast, Coalesce
 
+from calibration.assessed_standards.models import AssessedStandard
 from calibration.models import Run, StandardUse
 from certificates.models import Certificate, FrozenFact, InHouseSource, RecallDecision, standing
 from certificates.tracing.correction_wording import address_of, cause_of, title_of
@@ -139,9 +140,11 @@ def open_recalls(user: User, standard: Standard | None = None) -> list[OpenRecal
     return sorted(found, key=lambda each: each.failed.checked_on)
 
 
-def all_corrections(user: User, standard: Standard | None = None) -> list[OpenCorrection]:
+def all_corrections(user: User, standard: Standard | AssessedStandard | None = None) -> list[OpenCorrection]:
     """The facts that no longer hold under some signed run, whether or not every run has its decision."""
-    about = {"kind": FrozenFact.Kind.CERTIFICATE, "subject": standard.pk} if standard else {}
+    kinds = FrozenFact.Kind
+    kind = kinds.ASSESSED_STANDARD if isinstance(standard, AssessedStandard) else kinds.CERTIFICATE
+    about = {"kind": kind, "subject": standard.pk} if standard else {}
     reach, found = _Reach(user), []
     for each in corrections(FrozenFact.objects.filter(**about)):
         if each.use_count:

@@ -139,7 +139,7 @@ def correction(request: Request, pk: int) -> HttpResponse:
         "address": address_of(found),
         "changes": changes_of(found),
         "seen": found.sha256,
-        "is_calculated": fact.kind != FrozenFact.Kind.AUTHORISATION,
+        "is_calculated": fact.kind in {FrozenFact.Kind.CERTIFICATE, FrozenFact.Kind.STUDY},
     }
     return render(request, "tracing/correction.html", context | _listing(request, affected))
 

@@ -42,7 +42,7 @@ class Migration(migrations.Migration):
                         max_length=200, verbose_name="uncertainty, class or maximum permissible error"
                     ),
                 ),
-                ("procedures", models.JSONField(default=list, verbose_name="procedures that it serves")),
+                ("procedures", models.JSONField(default=list, verbose_name="Procedures that it serves")),
                 ("out_of_use_from", models.DateField(blank=True, null=True, verbose_name="out of use from")),
                 ("notes", models.TextField(blank=True, max_length=2000, verbose_name="notes")),
                 (
@@ -51,13 +51,13 @@ class Migration(migrations.Migration):
                         blank=True,
                         related_name="auxiliary_in",
                         to="standards.standard",
-                        verbose_name="auxiliary equipment",
+                        verbose_name="Auxiliary equipment",
                     ),
                 ),
                 (
                     "standards",
                     models.ManyToManyField(
-                        related_name="main_in", to="standards.standard", verbose_name="main standards"
+                        related_name="main_in", to="standards.standard", verbose_name="Main standards"
                     ),
                 ),
             ],

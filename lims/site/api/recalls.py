@@ -30,7 +30,10 @@ class FailedCheck(TypedDict):
 
 
 class CorrectedFact(TypedDict):
-    """A `certificate`, `study` or `authorisation`, with its standard's, study's or user's id as `subject`."""
+    """A `certificate`, `study`, `authorisation` or `assessed_standard`.
+
+    `subject` is the id of its standard, study, user or assessed standard.
+    """
 
     id: int
     kind: str
@@ -138,7 +141,7 @@ class RecallViewSet(Endpoint):
 
 
 class CorrectionViewSet(Endpoint):
-    """A standard's certificate, a study or an authorisation, corrected under signed runs. For staff."""
+    """A certificate, a study or an authorisation that signed runs rest on, corrected since. For staff."""
 
     queryset = FrozenFact.objects.none()
 

@@ -1,0 +1,26 @@
+from django.db.models import Q, QuerySet
+
+from lims.core.lists.search import IdFilter, Search
+from lims.standards.models import Standard
+
+
+class AssessedStandardSearch(Search):
+    searched = ("name", "name_en")
+    also_searched = ("certificates__number",)
+    standard = IdFilter(method="holding")
+
+    def holds(self, word: str) -> Q:
+        # A join would list it once for each renewal.
+        numbered = self.queryset.model.objects.filter(certificates__number__icontains=word)
+        return super().holds(word) | Q(pk__in=numbered.values("pk"))
+
+    def holding(self, queryset: QuerySet, name: str, pk: int) -> QuerySet:
+        standard = Standard.objects.filter(pk=pk)
+        return queryset.filter(
+            Q(pk__in=standard.values("main_in")) | Q(pk__in=standard.values("auxiliary_in"))
+        )
+
+
+class AssessmentCertificateSearch(Search):
+    searched = ("number", "issuer", "assessed_standard__name")
+    assessed_standard = IdFilter()
