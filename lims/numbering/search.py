@@ -1,15 +1,18 @@
 """Finding a document by its number, however that is typed."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from lims.core.lists.search import Search
 from lims.core.lists.word_index import contains
 from lims.numbering.spelling import number_key
 
+Numbered = TypeVar("Numbered", bound=Model)
 
-def with_number(documents: QuerySet, typed: str) -> QuerySet:
+
+def with_number(documents: QuerySet[Numbered], typed: str) -> QuerySet[Numbered]:
     """The one whose stored number this is, whatever its brackets, signs, spaces and case."""
     return documents.filter(number_key=number_key(typed))
 
