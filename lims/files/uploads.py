@@ -8,6 +8,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from pi_heif import register_heif_opener
@@ -71,15 +72,20 @@ def _in_8_bits(picture: Image.Image) -> Image.Image:
     return picture
 
 
-def read_picture(content: bytes) -> Upload:
-    """A logo or a seal, drawn afresh as a PNG that is large enough to print and no larger."""
+def open_picture(content: bytes, pixels: int) -> Image.Image:
+    """A PNG or a JPEG: upright, in RGBA, and at most that many pixels each way."""
     picture = _in_8_bits(_picture(content, ["PNG", "JPEG"], _("This is not a PNG or JPEG picture.")))
     if picture.mode not in {"RGB", "RGBA", "P"}:
         picture.info.pop("icc_profile", None)
     picture = picture.convert("RGBA")
-    picture.thumbnail((PRINTED_PIXELS, PRINTED_PIXELS))
+    picture.thumbnail((pixels, pixels))
+    return picture
+
+
+def read_picture(content: bytes) -> Upload:
+    """A logo or a seal, drawn afresh as a PNG that is large enough to print and no larger."""
     png = BytesIO()
-    picture.save(png, "PNG")
+    open_picture(content, PRINTED_PIXELS).save(png, "PNG")
     return Upload(png.getvalue(), "image/png")
 
 
@@ -127,3 +133,10 @@ class UploadField(forms.FileField):
                 _("This file is larger than %(limit)d MB.") % {"limit": MAX_UPLOAD_BYTES // 2**20}
             )
         return self.read(file.read())
+
+
+def read_sent_scan(file: UploadedFile) -> Upload:
+    """A file that no form has checked yet."""
+    upload = UploadField(scan=True).clean(file)
+    assert upload, "Django takes no file without a name."
+    return upload

@@ -16,7 +16,7 @@ from lims.api.parsing import OneFile
 from lims.api.syncing import last_audited, latest
 from lims.api.views import Resource, changed, operation
 from lims.core.forms.rows import MAX_ROWS
-from lims.files.uploads import SCAN_TYPES, UploadField
+from lims.files.uploads import SCAN_TYPES, read_sent_scan
 from lims.standards.figures import FORMS
 from lims.standards.filters import StandardCertificateSearch
 from lims.standards.forms import StandardCertificateForm
@@ -157,7 +157,7 @@ class StandardCertificates(Resource):
     def upload_scan(self, request: Any, pk: int) -> Response:
         with self.changing() as (certificate, sent):
             try:
-                scan = UploadField(scan=True).clean(sent["file"])
+                scan = read_sent_scan(sent["file"])
             except ValidationError as refusal:
                 raise ValidationError({"file": refusal}) from None
             return self.answer(save_standard_certificate(self.user, certificate, scan))

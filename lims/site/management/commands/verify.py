@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
+from calibration.attachments.integrity import check_attachments
 from calibration.definitions.integrity import check_definitions
 from calibration.integrity import check_runs
 from calibration.models import Run
@@ -33,6 +34,7 @@ def _faults(heads: dict[str, Head | None]) -> Iterator[str]:
         "runs": check_runs(),
         "certificates": check_certificates(),
         "numbers": check_numbers(),
+        "attachments": check_attachments(),
         "files": check_files(),
     }
     for name, faults in checks.items():
