@@ -12,15 +12,46 @@ from lims.mail.notices import tell_customer
 from lims.mail.wording import paragraphs
 from lims.standards.models import Standard
 
-_SUBJECTS = {
-    State.SUPERSEDED.value: Text("Certificate {number} has been replaced", "证书 {number} 已被替代"),
-    State.WITHDRAWN.value: Text("Certificate {number} has been withdrawn", "证书 {number} 已撤回"),
+_TITLES: dict[str, Text] = {
+    Certificate.Kind.CALIBRATION: Text("Certificate", "证书"),
+    Certificate.Kind.VERIFICATION: Text("Verification certificate", "检定证书"),
+    Certificate.Kind.NOTICE: Text("Notice of verification results", "检定结果通知书"),
 }
-_NO_LONGER_VALID = Text(
-    "Certificate {number}, for {name} {serial}, is no longer valid. Please stop using it and any copies.",
-    "{name} {serial} 的校准证书 {number} 已失效，请停止使用该证书及其复制件。",
-)
+_SUBJECTS = {
+    State.SUPERSEDED.value: Text("{title} {number} has been replaced", "{title} {number} 已被替代"),
+    State.WITHDRAWN.value: Text("{title} {number} has been withdrawn", "{title} {number} 已撤回"),
+}
+_ENDED: dict[str, Text] = {
+    Certificate.Kind.CALIBRATION: Text(
+        "Certificate {number}, for {name} {serial}, is no longer valid. Please stop using it and any copies.",
+        "{name} {serial} 的校准证书 {number} 已失效，请停止使用该证书及其复制件。",
+    ),
+    Certificate.Kind.VERIFICATION: Text(
+        "Verification certificate {number}, for {name} {serial}, is no longer valid. "
+        "Please stop using it and any copies.",
+        "{name} {serial} 的检定证书 {number} 已失效，请停止使用该证书及其复制件。",
+    ),
+    Certificate.Kind.NOTICE: Text(
+        "Notice of verification results {number}, for {name} {serial}, no longer stands. "
+        "Please stop using it and any copies.",
+        "{name} {serial} 的检定结果通知书 {number} 已失效，请停止使用该通知书及其复制件。",
+    ),
+}
 _REPLACED = Text("Certificate {number} replaces it.", "该证书由 {number} 替代。")
+_REPLACED_BY: dict[str, Text] = {
+    Certificate.Kind.CALIBRATION: Text(
+        "Calibration certificate {number} replaces it.", "现由校准证书 {number} 替代。"
+    ),
+    Certificate.Kind.VERIFICATION: Text(
+        "Verification certificate {number} replaces it. It gives a pass, valid until {day}.",
+        "现由检定证书 {number} 替代，检定结论为合格，有效期至 {day}。",
+    ),
+    Certificate.Kind.NOTICE: Text(
+        "Notice of verification results {number} replaces it. The instrument failed its verification.",
+        "现由检定结果通知书 {number} 替代，检定结论为不合格。",
+    ),
+}
+_NOT_A_PASS = Text("This does not mean that the instrument has passed.", "撤回通知书不表示该器具检定合格。")
 _REASON = Text("Reason: {reason}", "原因：{reason}")
 
 
@@ -37,18 +68,27 @@ def standards_resting_on(certificate: Certificate) -> list[Standard]:
     ]
 
 
+def _what_follows(ended: Certificate, replacement: Certificate | None) -> Text | None:
+    if not replacement:
+        return _NOT_A_PASS if ended.is_notice and ended.state == Certificate.State.WITHDRAWN else None
+    if not (ended.is_of_verification or replacement.is_of_verification):
+        return _REPLACED.format(number=replacement.number)
+    return _REPLACED_BY[replacement.kind].format(number=replacement.number, day=replacement.valid_until)
+
+
 def _tell(
     certificate: Certificate, key: str, subject: Text, reason: str, replacement: Certificate | None
 ) -> None:
     item = certificate.content["instrument"]
     body = paragraphs(
-        _NO_LONGER_VALID.format(number=certificate.number, name=name_of(item), serial=item["serial_number"]),
-        _REPLACED.format(number=replacement.number) if replacement else None,
+        _ENDED[certificate.kind].format(
+            number=certificate.number, name=name_of(item), serial=item["serial_number"]
+        ),
+        _what_follows(certificate, replacement),
         _REASON.format(reason=reason) if reason else None,
     )
-    tell_customer(
-        certificate.customer, f"{key}:{certificate.pk}", subject.format(number=certificate.number), body
-    )
+    subject = subject.format(title=_TITLES[certificate.kind], number=certificate.number)
+    tell_customer(certificate.customer, f"{key}:{certificate.pk}", subject, body)
 
 
 def end_certificate(step: Step, reason: str) -> Certificate:

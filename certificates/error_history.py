@@ -13,7 +13,7 @@ from calibration.frozen.claims import bounds_of, is_a_figure, limits_in_short
 from calibration.frozen.content import Result
 from calibration.procedures import frozen_procedure, procedures
 from calibration.procedures.procedure import Quantity
-from certificates.due import counted
+from certificates.due import in_force
 from certificates.models import Certificate
 from lims.accounts.models import User
 from lims.core.charts import SMALL, Series, centre_of, chart, reach_of
@@ -149,8 +149,11 @@ def _plotted(quantity: Quantity, points: list[list[Entry]]) -> dict[str, Any]:
 
 
 def history_of(user: User, instrument: Instrument) -> dict[str, Any]:
-    """The latest certificates that the user may see, and the plots of each quantity that has an error."""
-    visible = counted().visible_to(user).filter(run__instrument=instrument)
+    """The latest certificates that the user may see, and the plots of each quantity that has an error.
+
+    Notices are among them: the errors for which an instrument failed belong to its history.
+    """
+    visible = in_force().visible_to(user).filter(run__instrument=instrument)
     certificates = list(visible.select_related("submission")[:MAX_CERTIFICATES])
     # A retired definition is no longer among the procedures, and its certificates carry it.
     today = procedures().get(instrument.procedure)

@@ -8,8 +8,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.frozen.content import Content
-from certificates.due import due_on
+from certificates.due import due_on, failed
+from certificates.filters import has_verifications
 from certificates.models import Certificate, CertificateQuerySet, RecallDecision
+from certificates.templatetags.verdicts import verdict_of
 from certificates.tracing.outstanding import marked_certificates
 from lims.accounts.models import User
 from lims.core.spreadsheets.exports import Column, fields, table_of
@@ -40,11 +42,27 @@ def _printed() -> list[Column]:
         (_("Calibrated on"), _frozen(lambda content: _day(content["details"]["calibrated_on"]))),
         (_("Date of issue"), lambda each: timezone.localdate(each.signed_at)),
         (_("Printed next date"), _frozen(lambda content: _day(content["details"]["next_due"]))),
-        (_("State"), Certificate.get_state_display),
+        (_("State"), _state),
         (_("Amendment of"), _frozen(_amended)),
         (_("Not valid since"), lambda each: each.ended_at and timezone.localdate(each.ended_at)),
         (_("Reason"), "end_reason"),
     ]
+
+
+def _verified(found: CertificateQuerySet) -> list[Column]:
+    """Last, and only where they say something, so that a calibration laboratory's sheet stays as it is."""
+    columns: list[Column] = [
+        (_("Kind of document"), Certificate.get_kind_display),
+        (_("Verdict of the verification"), _frozen(verdict_of)),
+        (_("valid until"), "valid_until"),
+    ]
+    return columns if has_verifications(found) else []
+
+
+def _state(certificate: Certificate) -> str:
+    if certificate.is_notice and certificate.state == Certificate.State.ISSUED:
+        return _("Notice issued")
+    return certificate.get_state_display()
 
 
 def certificate_table(found: CertificateQuerySet) -> Table:
@@ -53,6 +71,7 @@ def certificate_table(found: CertificateQuerySet) -> Table:
         (_("customer"), _frozen(lambda content: named(content["customer"]))),
         *_printed(),
         (_("Replaced by"), lambda each: each.replaced_by and each.replaced_by.number),
+        *_verified(found),
     ]
     return table_of(_("Certificates"), found.select_related("replacement"), columns)
 
@@ -65,16 +84,18 @@ def own_certificate_table(user: User, found: CertificateQuerySet) -> Table:
         *_printed(),
         (_("Replaced by"), lambda each: each.own_replacement and each.own_replacement.number),
         (_("Decision"), lambda each: words.get(told.get(each.run_id, ""))),
+        *_verified(found),
     ]
     return table_of(_("Certificates"), found, columns)
 
 
-def _due() -> list[Column]:
-    return [(_("Calibrated on"), "last_calibrated_on"), (_("Due date"), due_on)]
+def _due(found: InstrumentQuerySet) -> list[Column]:
+    columns: list[Column] = [(_("Calibrated on"), "last_calibrated_on"), (_("Due date"), due_on)]
+    return [*columns, (_("Failed verification on"), "failed_on")] if failed(found).exists() else columns
 
 
 def instrument_table(found: InstrumentQuerySet) -> Table:
-    return table_of(_("Instruments"), found, [*instrument_columns(found), *_due()])
+    return table_of(_("Instruments"), found, [*instrument_columns(found), *_due(found)])
 
 
 def _whereabouts(instrument: Any) -> str:
@@ -87,7 +108,7 @@ def own_instrument_table(found: InstrumentQuerySet) -> Table:
     columns: list[Column] = [
         (_("name"), named),
         *fields(Instrument, "serial_number model asset_number"),
-        *_due(),
+        *_due(found),
         (_("State"), _whereabouts),
     ]
     return table_of(_("Instruments"), found, columns)

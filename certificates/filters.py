@@ -1,11 +1,12 @@
 from datetime import timedelta
 
 import django_filters
-from django.db.models import F, OuterRef, Q
+from django import forms
+from django.db.models import F, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from certificates.due import SOON, due_by, soon
+from certificates.due import SOON, due_by, failed, soon
 from certificates.models import Certificate
 from lims.core.lists.queries import any_of
 from lims.core.lists.search import DayFilter, IdFilter, Search
@@ -14,7 +15,11 @@ from lims.instruments.filters import InstrumentSearch
 from lims.instruments.models import Instrument, InstrumentQuerySet
 
 
-class OwnCertificateSearch(Search):
+def has_verifications(documents: QuerySet[Certificate]) -> bool:
+    return documents.filter(kind__in=[Certificate.Kind.VERIFICATION, Certificate.Kind.NOTICE]).exists()
+
+
+class DocumentSearch(Search):
     searched: tuple[str, ...] = (
         "number",
         "run__instrument__name",
@@ -32,23 +37,51 @@ class OwnCertificateSearch(Search):
         return super().holds(word) | (contains(self.also_searched, word) & any_of(own))
 
 
-class CertificateSearch(OwnCertificateSearch):
-    searched = (*OwnCertificateSearch.searched, "customer__name")
+class OwnCertificateSearch(DocumentSearch):
+    kind = django_filters.ChoiceFilter(
+        label=_("Kind of document"), choices=Certificate.Kind.choices, empty_label=_("All")
+    )
+
+    def offers_kinds(self) -> bool:
+        return bool(self.data.get("kind")) or has_verifications(self.queryset)
+
+    def get_form_class(self) -> type[forms.Form]:
+        """Whoever has only calibration certificates has no kind to choose."""
+        form: type[forms.Form] = super().get_form_class()
+        if self.request and self.request.method == "GET" and not self.offers_kinds():
+            del form.base_fields["kind"]
+        return form
+
+
+class _StaffSearch(DocumentSearch):
+    searched = (*DocumentSearch.searched, "customer__name")
     state = django_filters.ChoiceFilter(
         label=_("State"), choices=Certificate.State.choices, empty_label=_("All")
     )
     customer = IdFilter()
 
 
-class ApiCertificateSearch(CertificateSearch):
+class CertificateSearch(_StaffSearch, OwnCertificateSearch):
+    pass
+
+
+class ApiDocumentSearch(_StaffSearch):
     number = django_filters.CharFilter(max_length=40)
     order = IdFilter("run__order_item__order")
+
+
+class ApiCertificateSearch(ApiDocumentSearch):
+    kind = django_filters.ChoiceFilter(
+        label=_("Kind of document"),
+        choices=[(kind.value, kind.label) for kind in Certificate.Kind if kind != Certificate.Kind.NOTICE],
+    )
 
 
 def _due_choices() -> list[tuple[str, str]]:
     return [
         ("soon", _("Overdue, or due within %(days)d days") % {"days": SOON.days}),
         ("overdue", str(_("Overdue"))),
+        ("failed", str(_("Failed verification"))),
     ]
 
 
@@ -58,6 +91,8 @@ class DueSearch(Search):
     )
 
     def is_due(self, instruments: InstrumentQuerySet, name: str, when: str) -> InstrumentQuerySet:
+        if when == "failed":
+            return failed(instruments)
         day = soon() if when == "soon" else timezone.localdate() - timedelta(days=1)
         return due_by(instruments, day, self.request.user.customer_id).order_by(F("last_calibrated_on"), "pk")
 

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
-from certificates.due import counted, due_by, due_on, soon
+from calibration.assessed_standards.expiry import expiring_assessed_standards
+from certificates.due import due_by, due_on, in_force, soon
 from certificates.models import Certificate
 from lims.core.text import Text, name_of
 from lims.customers.models import Customer
@@ -30,8 +32,26 @@ SETTLE, GAP = timedelta(minutes=10), timedelta(hours=4)
 # What falls due this much later goes into the same reminder.
 AHEAD = timedelta(days=14)
 
-_READY = Text("Calibration certificates are ready", "校准证书已发布")
-_READY_OPENING = Text("These calibration certificates have been issued:", "下列校准证书已发布：")
+# For each kind of document, the subject of a letter that has no other kind, and what stands above its list.
+_READY: dict[str, tuple[Text, Text]] = {
+    Certificate.Kind.CALIBRATION: (
+        Text("Calibration certificates are ready", "校准证书已发布"),
+        Text("These calibration certificates have been issued:", "下列校准证书已发布："),
+    ),
+    Certificate.Kind.VERIFICATION: (
+        Text("Verification certificates are ready", "检定证书已发布"),
+        Text("These verification certificates have been issued:", "下列检定证书已发布："),
+    ),
+    Certificate.Kind.NOTICE: (
+        Text("Notices of verification results are ready", "检定结果通知书已发布"),
+        Text(
+            "These instruments failed their verification, and each has a notice of verification results:",
+            "下列器具检定不合格，已出具检定结果通知书：",
+        ),
+    ),
+}
+_CERTIFICATES_READY = Text("Certificates are ready", "证书已发布")
+_BOTH_READY = Text("Certificates and notices of verification results are ready", "证书和检定结果通知书已发布")
 _READY_LINE = Text("{number}, {name} {serial}", "{number}，{name} {serial}")
 _DOWNLOAD = Text("Download them in the customer portal:", "请登录客户门户下载：")
 _DUE = Text("Instruments are due for calibration", "器具即将到期，请安排校准")
@@ -39,11 +59,22 @@ _DUE_OPENING = Text(
     "By the intervals on record, these instruments are due for calibration:",
     "按登记的复校间隔，下列器具即将到期：",
 )
+_DUE_BY_DATE = Text(
+    "By the dates on their certificates, these instruments are due for calibration:",
+    "按证书上的日期，下列器具即将到期：",
+)
+_DUE_VERIFICATION = Text("Instruments are due for verification", "器具即将到期，请安排检定")
+_DUE_VERIFICATION_OPENING = Text(
+    "The verification certificates of these instruments are running out:", "下列器具的检定证书即将到期："
+)
+_DUE_BOTH = Text("Instruments are due for calibration or verification", "器具即将到期，请安排校准或检定")
+_VALID_LINE = Text("{name} {serial}: valid until {day}", "{name} {serial}：有效期至 {day}")
 _DUE_LINE = Text("{name} {serial}: due on {day}", "{name} {serial}：{day} 到期")
 _DUE_CLOSING = Text(
     "The interval is your choice. To change it, or to stop these reminders, please tell us.",
     "复校间隔由贵单位自行决定。如需调整，或不希望再收到此类提醒，请告知本实验室。",
 )
+_TO_STOP = Text("To stop these reminders, please tell us.", "如不希望再收到此类提醒，请告知本实验室。")
 _INSTRUMENTS = Text("Your instruments are in the customer portal:", "可登录客户门户查看器具：")
 _EXPIRING = Text("Standards are about to expire", "标准器即将到期")
 _EXPIRING_OPENING = Text(
@@ -52,12 +83,19 @@ _EXPIRING_OPENING = Text(
 )
 _EXPIRING_LINE = Text("{number}, {name}: valid until {day}", "{number}，{name}：有效期至 {day}")
 _STANDARDS = Text("The standards are listed here:", "标准器列表：")
+_REASSESS = Text("Assessed standards are due for reassessment", "计量标准考核证书即将到期")
+_REASSESS_OPENING = Text(
+    "The assessment certificates of these standards are running out. "
+    "No verification can rest on them afterwards:",
+    "下列计量标准的考核证书即将到期，到期后不能再开展检定，请及时申请复查考核：",
+)
+_REASSESS_LINE = Text("{name}: valid until {day}", "{name}：有效期至 {day}")
 
 
 def tell_ready() -> None:
     if not mail_is_on():
         return
-    recent = counted().filter(issued_at__gt=timezone.now() - NEWS).order_by("pk")
+    recent = in_force().filter(issued_at__gt=timezone.now() - NEWS).order_by("pk")
     # The notice that its original is superseded has told them of an amendment.
     recent = recent.exclude(replaces__customer=F("customer"))
     by_customer: dict[int, dict[str, Certificate]] = defaultdict(dict)
@@ -81,17 +119,20 @@ def _tell_ready(customer_id: int, certificates: dict[str, Certificate]) -> None:
         return
     if not (ours := claim(certificates)):
         return
-    items = ((each.number, each.content["instrument"]) for each in ours.values())
-    lines = [
-        _READY_LINE.format(number=number, name=name_of(item), serial=item["serial_number"])
-        for number, item in items
-    ]
-    body = to_customer(customer, paragraphs(_READY_OPENING, listed(lines)), _DOWNLOAD, reverse("portal"))
-    post(min(ours), addresses, _READY, body, customer=customer)
+    lines: dict[str, list[Text]] = defaultdict(list)
+    for each in ours.values():
+        item = each.content["instrument"]
+        line = _READY_LINE.format(number=each.number, name=name_of(item), serial=item["serial_number"])
+        lines[each.kind].append(line)
+    kinds = [kind for kind in _READY if kind in lines]
+    mixed = _BOTH_READY if Certificate.Kind.NOTICE in kinds else _CERTIFICATES_READY
+    text = paragraphs(*(part for kind in kinds for part in (_READY[kind][1], listed(lines[kind]))))
+    body = to_customer(customer, text, _DOWNLOAD, reverse("portal"))
+    post(min(ours), addresses, mixed if len(kinds) > 1 else _READY[kinds[0]][0], body, customer=customer)
 
 
 def tell_due() -> None:
-    """An instrument that is already back in the laboratory needs no reminder."""
+    """An instrument that is back in the laboratory needs no reminder, nor one that has had a notice."""
     if not mail_is_on():
         return
     back = OrderItem.objects.filter(
@@ -100,29 +141,45 @@ def tell_due() -> None:
         order__received_on__gt=OuterRef("last_calibrated_on"),
     )
     wanted = Instrument.objects.filter(customer__declines_reminders=False)
-    found = due_by(wanted, soon() + AHEAD).exclude(Exists(back))
+    found = due_by(wanted, soon() + AHEAD).filter(~Exists(back), failed_on=None)
     oldest = timezone.localdate() - NEWS
     days = sorted(
         (day, each.pk, each) for each in found.iterator() if (day := due_on(each)) and day >= oldest
     )
-    by_customer: dict[int, dict[str, Text]] = defaultdict(dict)
+    by_customer: dict[int, dict[str, Instrument]] = defaultdict(dict)
     pressing = set()
     for key, (day, each) in untold({f"due:{pk}:{day}": (day, each) for day, pk, each in days}).items():
-        by_customer[each.customer_id][key] = _DUE_LINE.format(
-            name=name_of(each), serial=each.serial_number, day=day
-        )
+        by_customer[each.customer_id][key] = each
         if day <= soon():
             pressing.add(each.customer_id)
     for customer in Customer.objects.filter(pk__in=pressing):
         _tell_due(customer, by_customer[customer.pk])
 
 
+def _due_list(opening: Text, line: Text, instruments: list[Instrument]) -> Text | None:
+    lines = [
+        line.format(name=name_of(each), serial=each.serial_number, day=due_on(each)) for each in instruments
+    ]
+    return paragraphs(opening, listed(lines)) if lines else None
+
+
 @transaction.atomic
-def _tell_due(customer: Customer, lines: dict[str, Text]) -> None:
-    if (addresses := addresses_of(customer)) and (ours := claim(lines)):
-        text = paragraphs(_DUE_OPENING, listed(list(ours.values())), _DUE_CLOSING)
-        body = to_customer(customer, text, _INSTRUMENTS, reverse("portal_instruments"))
-        post(min(ours), addresses, _DUE, body, customer=customer)
+def _tell_due(customer: Customer, instruments: dict[str, Any]) -> None:
+    """Each is as `due_by` gives it. Only an interval is called the customer's choice."""
+    if not ((addresses := addresses_of(customer)) and (ours := claim(instruments))):
+        return
+    verified = [each for each in ours.values() if each.is_verified and each.fixed_due_on]
+    dated = [each for each in ours.values() if not each.is_verified and each.fixed_due_on]
+    chosen = [each for each in ours.values() if not each.fixed_due_on]
+    text = paragraphs(
+        _due_list(_DUE_VERIFICATION_OPENING, _VALID_LINE, verified),
+        _due_list(_DUE_BY_DATE, _DUE_LINE, dated),
+        _due_list(_DUE_OPENING, _DUE_LINE, chosen),
+        _DUE_CLOSING if chosen else _TO_STOP,
+    )
+    subject = _DUE if not verified else _DUE_BOTH if dated or chosen else _DUE_VERIFICATION
+    body = to_customer(customer, text, _INSTRUMENTS, reverse("portal_instruments"))
+    post(min(ours), addresses, subject, body, customer=customer)
 
 
 @transaction.atomic
@@ -139,3 +196,18 @@ def tell_expiring() -> None:
         ]
         body = paragraphs(_EXPIRING_OPENING, listed(lines), pointing_to(_STANDARDS, reverse("standards")))
         post(min(ours), addresses, _EXPIRING, body)
+
+
+@transaction.atomic
+def tell_reassessments() -> None:
+    if not mail_is_on() or not (addresses := managers_addresses()):
+        return
+    oldest = timezone.localdate() - NEWS
+    ends = {
+        f"reassess:{each.pk}:{day}": (each, day)
+        for each, day in expiring_assessed_standards()
+        if day >= oldest
+    }
+    if ours := claim(untold(ends)):
+        lines = [_REASSESS_LINE.format(name=name_of(each), day=day) for each, day in ours.values()]
+        post(min(ours), addresses, _REASSESS, paragraphs(_REASSESS_OPENING, listed(lines)))

@@ -43,6 +43,7 @@ def tell_ready() -> None:
 def tell_due() -> None:
     reminders.tell_due()
     reminders.tell_expiring()
+    reminders.tell_reassessments()
 
 
 def queue_rendering(certificate: Certificate) -> None:

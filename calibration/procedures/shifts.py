@@ -39,6 +39,8 @@ class Shift:
     again: dict[str, str] | None = None
     # Its figure's name, where a point gives several results.
     title: Text | None = None
+    # The unrounded figure that limits would apply to: the error, or else the value.
+    judged: float | None = None
 
     @property
     def u(self) -> str | None:
@@ -215,4 +217,5 @@ def _shift(was: Result, now: Result) -> Shift:
         changes_verdict=_verdict(was) != _verdict(now),
         crosses_tolerance=_against_tolerance(was) != _against_tolerance(now),
         again=now["reported"],
+        judged=now["error"] if "error" in now else now.get("value"),
     )

@@ -1,8 +1,8 @@
-"""`/api/v1/certificates/`."""
+"""`/api/v1/certificates/`, and what it shares with the notices' route."""
 
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Any, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
@@ -13,10 +13,11 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from calibration.api.results import Conformity
-from calibration.frozen.content import Content
+from calibration.frozen.content import AssessedStandardCopy, Content, DocumentKind, Sentence, VerifiedItem
+from certificates.api.routes import route_of
 from certificates.documents.downloads import send_document
 from certificates.filters import ApiCertificateSearch
-from certificates.models import Certificate, RecallDecision
+from certificates.models import Certificate, CertificateQuerySet, RecallDecision
 from certificates.tasks import retry_rendering
 from lims.accounts.models import Role
 from lims.api.errors import Refusal
@@ -92,14 +93,33 @@ class Recall(TypedDict):
     decided_on: date
 
 
+class Verdict(TypedDict):
+    """What a verification found. A fail meets no class."""
+
+    outcome: Literal["pass", "fail"]
+    class_met: Sentence
+    regulation_code: str
+    regulation: Sentence
+    authorisation_number: str
+    assessed_standard: AssessedStandardCopy
+    items: list[VerifiedItem]
+
+
 class Printed(Numbered):
+    """`amends` and `replaced_by` only ever name a certificate. Their `_notice` twins name a notice."""
+
+    kind: DocumentKind
     state: str
+    valid_until: date | None
+    verification: Verdict | None
     recall: Recall | None
     revision: int
     amends: Amended | None
+    amends_notice: Amended | None
     ended_on: date | None
     end_reason: str
     replaced_by: Numbered | None
+    replaced_by_notice: Numbered | None
     specimen: bool
     accredited: bool
     procedure: PrintedProcedure
@@ -126,31 +146,42 @@ def _reported(result: Mapping[str, Any]) -> Any:
     return picked(result, PrintedResult) | {key: result[key] for key in further if key in result}
 
 
+def _by_kind(key: str, other: Certificate | None, link: Any) -> Any:
+    """An id is of use only at its own route, so the key says which that is."""
+    is_notice = bool(other and other.is_notice)
+    return {key: None if is_notice else link, f"{key}_notice": link if is_notice else None}
+
+
 class CertificateSerializer(Typed):
     """What the certificate prints, from the same frozen content. Figures are text, with their zeros."""
 
     def _file(self, certificate: Certificate, kind: str) -> File | None:
         if not (file := getattr(certificate, kind)):
             return None
-        address = reverse(f"api-certificate-{kind}", [certificate.pk], request=self.context["request"])
+        address = reverse(route_of(certificate, kind), [certificate.pk], request=self.context["request"])
         return {"url": address, "sha256": file.sha256, "size": file.size}
 
     def to_representation(self, certificate: Any) -> Printed:
         content: Content = certificate.content
         details, recall = content["details"], certificate.recall
         is_staff = self.context["request"].user.is_staff
+        amends = picked(content["amends"], Amended) if "amends" in content else None
+        replacement = certificate.replaced_by if is_staff else certificate.own_replacement
         return {
             "id": certificate.pk,
             "number": certificate.number,
+            "kind": certificate.kind,
             "state": certificate.state,
+            "valid_until": certificate.valid_until,
+            "verification": picked(content["verification"], Verdict) if "verification" in content else None,
             "recall": {"outcome": recall.outcome, "decided_on": timezone.localdate(recall.at)}
             if recall
             else None,
             "revision": certificate.revision,
-            "amends": picked(content["amends"], Amended) if "amends" in content else None,
+            **_by_kind("amends", certificate.replaces, amends),
             "ended_on": timezone.localdate(certificate.ended_at) if certificate.ended_at else None,
             "end_reason": certificate.end_reason,
-            "replaced_by": numbered(certificate.replaced_by if is_staff else certificate.own_replacement),
+            **_by_kind("replaced_by", replacement, numbered(replacement)),
             "specimen": content["specimen"],
             "accredited": content["settings"]["in_scope"],
             "procedure": picked(content["procedure"], PrintedProcedure),
@@ -174,16 +205,19 @@ def _marking() -> QuerySet[RecallDecision]:
     return RecallDecision.objects.filter(Exists(adverse.filter(submission=OuterRef("submission"))))
 
 
-class CertificateViewSet(Resource):
-    """Certificates as they print. A customer gets their own, once they are issued."""
+class Documents(Resource):
+    """What the routes of certificates and of notices have in common."""
 
     is_for_customers = True
     queryset, serializer_class = Certificate.objects.none(), CertificateSerializer
-    search, orderings = ApiCertificateSearch, ("number",)
+    orderings = ("number",)
+
+    def of_its_kinds(self, documents: CertificateQuerySet) -> CertificateQuerySet:
+        raise NotImplementedError
 
     def visible(self) -> QuerySet:
-        visible = Certificate.objects.visible_to(self.user)
-        joined = visible.select_related("submission", "pdf", "dcc", "replacement")
+        visible = self.of_its_kinds(Certificate.objects.visible_to(self.user))
+        joined = visible.select_related("submission", "pdf", "dcc", "replaces", "replacement")
         return joined.prefetch_related("submission__recall_decisions")
 
     def changed_at(self) -> Any:
@@ -208,19 +242,32 @@ class CertificateViewSet(Resource):
     def pdf(self, request: Any, pk: int) -> HttpResponse:
         return self._send("certificate")
 
-    @operation("Download the Digital Calibration Certificate", "application/xml")
-    @action(detail=True)
-    def dcc(self, request: Any, pk: int) -> HttpResponse:
-        return self._send("dcc")
-
     @operation("Download the sealed record", "application/pdf", roles=Role)
     @action(detail=True)
     def record(self, request: Any, pk: int) -> HttpResponse:
         return self._send("record")
 
-    @operation("Try a failed certificate again now", CertificateSerializer, roles=Role)
+    @operation("Try again now to make its documents", CertificateSerializer, roles=Role)
     @action(detail=True, methods=["post"])
     def retry(self, request: Any, pk: int) -> Response:
         certificate, _nothing = self.get_object(), self.sent()
         retry_rendering(self.user, certificate)
         return self.answer(certificate)
+
+
+class CertificateViewSet(Documents):
+    """Calibration and verification certificates as they print, but never a notice of verification results.
+
+    A customer gets their own, once they are issued. One that is past its `valid_until` stays `issued`.
+    """
+
+    search = ApiCertificateSearch
+
+    def of_its_kinds(self, documents: CertificateQuerySet) -> CertificateQuerySet:
+        return documents.without_notices()
+
+    @operation("Download the Digital Calibration Certificate", "application/xml")
+    @action(detail=True)
+    def dcc(self, request: Any, pk: int) -> HttpResponse:
+        """Only a calibration certificate has one."""
+        return self._send("dcc")

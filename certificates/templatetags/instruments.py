@@ -12,8 +12,14 @@ register = template.Library()
 
 @register.inclusion_tag("instruments/due.html")
 def due_date(instrument: Instrument) -> dict[str, Any]:
-    day = due.due_on(instrument)
-    return {"due": day, "is_over": day and day < timezone.localdate(), "is_soon": day and day <= due.soon()}
+    noted = due.as_noted(instrument)
+    day = due.due_on(noted)
+    return {
+        "due": day,
+        "is_over": day and day < timezone.localdate(),
+        "is_soon": day and day <= due.soon(),
+        "failed_on": noted.failed_on,
+    }
 
 
 @register.simple_tag(takes_context=True)

@@ -19,7 +19,9 @@ from certificates.tracing.in_house import (
     certified_points,
     due_source,
     figures_differ,
+    is_a_notice,
     nothing_certified,
+    outlasts,
     source_of,
 )
 from certificates.tracing.own_numbers import names_us, namesake, stands_for
@@ -70,6 +72,8 @@ def own_certificate(user: User, number: str) -> Certificate:
     issued = Certificate.objects.visible_to(user).filter(state=Certificate.State.ISSUED)
     if not (source := issued.filter(number__iexact=narrow(tidy(number))).first()):
         raise ValidationError({"number": _("The laboratory has issued no certificate of this number.")})
+    if source.is_notice:
+        raise ValidationError({"number": is_a_notice(source)})
     return source
 
 
@@ -88,6 +92,7 @@ def _save_filled(actor: User, used_as: StandardCertificate, source: Certificate)
     used_as.valid_from = max(
         used_as.valid_from, date.fromisoformat(source.content["details"]["calibrated_on"])
     )
+    used_as.valid_until = min(used_as.valid_until, source.valid_until or date.max)
     save_standard_certificate(actor, used_as)
 
 
@@ -96,6 +101,8 @@ def add_in_house(actor: User, standard: Standard, number: str, valid_until: date
     """Give a standard a certificate that is filled from one of the laboratory's own, and linked to it."""
     require_role(actor, Role.MANAGER)
     source = own_certificate(actor, number)
+    if too_long := outlasts(valid_until, source):
+        raise ValidationError({"valid_until": too_long})
     used_as = StandardCertificate(standard=standard, valid_from=date.min, valid_until=valid_until)
     _save_filled(actor, used_as, source)
     link_in_house(actor, used_as, source.number)

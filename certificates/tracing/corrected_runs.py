@@ -24,6 +24,7 @@ from certificates.tracing.impact import (
 )
 from certificates.tracing.in_house import as_certified, certified_points
 from certificates.tracing.recalculating import recalculated, ref_of
+from certificates.tracing.verdicts import Rejudging
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.core.locks import take_turn
@@ -34,7 +35,7 @@ class _Tracing:
     """The runs that have been reached so far, each with the corrected figures that have reached it."""
 
     def __init__(self, calculate: bool) -> None:
-        self.calculate = calculate
+        self.calculate, self.rejudging = calculate, Rejudging()
         self.found: dict[int, Affected] = {}
         self.corrected: dict[int, dict[str, Any]] = {}
 
@@ -44,7 +45,7 @@ class _Tracing:
         affected.through = list(dict.fromkeys([*affected.through, *through]))
         self.corrected[run.pk] = corrected = self.corrected.get(run.pk, {}) | corrected
         if self.calculate and corrected:
-            affected.shifts = recalculated(content, corrected)
+            affected.shifts = self.rejudging.marked(content, recalculated(content, corrected))
 
 
 def _ref(fact: FrozenFact) -> str | None:

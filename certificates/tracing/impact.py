@@ -15,6 +15,7 @@ from calibration.models import ENDED, Run, StandardUse
 from calibration.procedures.shifts import Shift, shifts
 from certificates.models import Certificate, InHouseSource, RecallDecision, standing
 from certificates.tracing.recalculating import ref_of
+from certificates.tracing.verdicts import Rejudging
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
@@ -150,7 +151,7 @@ def _note(
     found: dict[int, Affected], uses: QuerySet[StandardUse], error: Decimal | None, through: list[Standard]
 ) -> list[Affected]:
     """Add the runs of some uses. One that is reached by a second way has both errors."""
-    noted = []
+    noted, rejudging = [], Rejudging()
     with_runs = uses.select_related("submission__run__certificate").defer("submission__run__entries")
     for use in with_runs.iterator(BATCH):
         run, content = use.submission.run, use.submission.content
@@ -160,7 +161,8 @@ def _note(
         affected.errors[use.ref] = error
         version = content["procedure"]["version"]
         units = {ref_of(used["id"], used["certificate"]["id"]): used["unit"] for used in content["standards"]}
-        affected.shifts = shifts(content["document"], content["results"], affected.errors, version, units)
+        moves = shifts(content["document"], content["results"], affected.errors, version, units)
+        affected.shifts = rejudging.marked(content, moves)
         noted.append(affected)
     return noted
 

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from django.utils.translation import pgettext
 from calibration.frozen.content import CertificateCopy, Result
 from calibration.frozen.freezing import certificate_copy
 from calibration.procedures import frozen_procedure
+from certificates.due import later_failures
 from certificates.models import Certificate, InHouseSource
 from certificates.tracing.own_numbers import borne, names_us, namesake, namesakes, stands_for
 from lims.core.forms.rows import Row
@@ -168,12 +170,32 @@ def figure_objections(typed: CertificateCopy, standard: Standard, source: Certif
     ]
 
 
-def ending_of(source: Certificate) -> str | None:
-    """That the certificate is no longer valid, if so, and what to do."""
-    if not source.ended_at:
+def is_a_notice(source: Certificate) -> str:
+    message = _("%(number)s is a notice that the instrument failed its verification. Nothing can rest on it.")
+    return message % {"number": source.number}
+
+
+def outlasts(day: date, source: Certificate) -> str | None:
+    """That a day is after a verification certificate's last, if so."""
+    if not source.valid_until or day <= source.valid_until:
         return None
+    message = _("Verification certificate %(number)s is valid only until %(day)s.")
+    return message % {"number": source.number, "day": source.valid_until}
+
+
+def failed_since(source: Certificate, day: date) -> str:
+    message = _("The instrument of certificate %(number)s failed a verification on %(day)s.")
+    return message % {"number": source.number, "day": day}
+
+
+def ending_of(source: Certificate) -> str | None:
+    """That the certificate is no longer valid or never was, if so, and what to do."""
+    if not source.ended_at:
+        return is_a_notice(source) if source.is_notice else None
     if (last := last_edition(source)).ended_at:
         return _("Certificate %(number)s has been withdrawn.") % {"number": last.number}
+    if last.is_notice:
+        return is_a_notice(last)
     replaced = _("Certificate %(number)s has been replaced. Name %(new)s as the in-house source.")
     return replaced % {"number": source.number, "new": last.number}
 
@@ -187,6 +209,8 @@ def differences_from(used_as: StandardCertificate, source: Certificate) -> list[
     if str(used_as.valid_from) < (day := source.content["details"]["calibrated_on"]):
         early = _("It is valid from %(first)s here, but the standard was only calibrated on %(day)s.")
         found.append(early % {"first": used_as.valid_from, "day": day})
+    if too_long := outlasts(used_as.valid_until, source):
+        found.append(too_long)
     return found
 
 
@@ -217,7 +241,7 @@ def objections_to(used_as: StandardCertificate) -> list[str]:
         and not names_us(used_as.issuer, source.content, Laboratory.current())
     ):
         return []
-    return differences_from(used_as, source)
+    return [is_a_notice(source)] if source.is_notice else differences_from(used_as, source)
 
 
 def not_linked(own: Certificate) -> str:
@@ -234,9 +258,13 @@ def _names_no_error(source: Certificate) -> bool:
     return frozen_procedure(source.content).has_own_rules
 
 
-def _warnings(used_as: StandardCertificate, source: Certificate, *, to_act_on: bool = False) -> list[str]:
+def _warnings(
+    used_as: StandardCertificate, source: Certificate, failures: dict[int, date], *, to_act_on: bool = False
+) -> list[str]:
     """What is wrong with a link. `to_act_on` leaves out what no manager could put right."""
     found = [*filter(None, [ending_of(source)]), *differences_from(used_as, source)]
+    if source.pk in failures:
+        found.insert(0, failed_since(source, failures[source.pk]))
     if not (
         certified_points(source.content["results"], used_as.standard)
         or (to_act_on and _names_no_error(source))
@@ -250,7 +278,8 @@ def warnings_about(used_as: StandardCertificate) -> list[str]:
     if used_as.is_void:
         return []
     if source := due_source(used_as):
-        return [*_warnings(used_as, source), *([is_recalled(source)] if source.recall else [])]
+        recalled = [is_recalled(source)] if source.recall else []
+        return [*_warnings(used_as, source, later_failures([source])), *recalled]
     if own := namesake(used_as.number):
         message = _(
             "Our own certificate also has the number %(number)s. "
@@ -285,10 +314,11 @@ def unsound_links() -> list[tuple[StandardCertificate, list[str]]]:
         used_as__standard__in_service=True,
     )
     joined = links.select_related("used_as__standard", "certificate__submission").order_by("pk")
+    failures = later_failures([link.certificate for link in joined])
     return [
         (link.used_as, found)
         for link in joined
-        if (found := _warnings(link.used_as, link.certificate, to_act_on=True))
+        if (found := _warnings(link.used_as, link.certificate, failures, to_act_on=True))
     ]
 
 

@@ -29,6 +29,7 @@ MAX_MESSAGE = 2000
 Decided = tuple[Certificate, RecallDecision]
 
 _SUBJECT = Text("A review of your calibration certificates", "校准证书复查通知")
+_SUBJECT_OF_ANY = Text("A review of your certificates or notices", "证书（通知书）复查通知")
 _OPENING = Text(
     "A measurement standard on which these certificates depend has come into doubt. "
     "We have reviewed each of them, and decided as follows.",
@@ -46,6 +47,19 @@ _OUTCOMES: dict[str, Text] = {
     RecallDecision.Outcome.RECALIBRATE: Text(
         "please send the instrument back to be calibrated again.", "请将器具送回重新校准。"
     ),
+}
+_VERIFY_AGAIN = Text("please send the instrument back to be verified again.", "请将器具送回重新检定。")
+_OUTCOMES_BY_KIND: dict[str, dict[str, Text]] = {
+    Certificate.Kind.CALIBRATION: _OUTCOMES,
+    Certificate.Kind.VERIFICATION: _OUTCOMES | {RecallDecision.Outcome.RECALIBRATE: _VERIFY_AGAIN},
+    Certificate.Kind.NOTICE: {
+        RecallDecision.Outcome.STANDS: Text(
+            "the notice stands: the instrument failed its verification.",
+            "维持原检定结果通知书，结论仍为不合格。",
+        ),
+        RecallDecision.Outcome.AMEND: Text("the notice will be amended.", "检定结果通知书将予以修改。"),
+        RecallDecision.Outcome.RECALIBRATE: _VERIFY_AGAIN,
+    },
 }
 
 
@@ -112,7 +126,7 @@ def _line(certificate: Certificate, decision: RecallDecision) -> Text:
         number=certificate.number,
         name=name_of(instrument),
         serial=instrument["serial_number"],
-        outcome=_OUTCOMES[decision.outcome],
+        outcome=_OUTCOMES_BY_KIND[certificate.kind][decision.outcome],
     )
 
 
@@ -120,7 +134,8 @@ def _tell(actor: User, decided: list[Decided], opening: Text, message: str) -> N
     lines = listed([_line(*each) for each in decided], limit=len(decided))
     body = paragraphs(opening, lines, Text(message, message) if message else None)
     first_certificate, first_decision = decided[0]
-    notice = tell_customer(first_certificate.customer, f"recall:{first_decision.pk}", _SUBJECT, body)
+    subject = _SUBJECT_OF_ANY if any(each.is_of_verification for each, _decision in decided) else _SUBJECT
+    notice = tell_customer(first_certificate.customer, f"recall:{first_decision.pk}", subject, body)
     for certificate, decision in decided:
         decision.notice = notice
         decision.save(update_fields=["notice"])

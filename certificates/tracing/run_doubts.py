@@ -2,15 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration.models import Run, StandardUse
+from certificates.due import later_failures
 from certificates.models import Certificate, FactUse, FrozenFact, InHouseSource, RecallDecision
 from certificates.tracing.correction_wording import cause_of, title_of
 from certificates.tracing.corrections import compare
-from certificates.tracing.in_house import ending_of, figure_objections, is_recalled, not_linked
+from certificates.tracing.in_house import (
+    ending_of,
+    failed_since,
+    figure_objections,
+    is_recalled,
+    not_linked,
+    outlasts,
+)
 from certificates.tracing.outstanding import decisions_on, failed_standards
 from certificates.tracing.own_numbers import borne
 from lims.standards.checks import doubts_about
@@ -117,6 +126,14 @@ def _recalled(source: Certificate, run: Run) -> Iterator[str]:
         yield is_recalled(source)
 
 
+def _lapse(source: Certificate, run: Run, failed_on: date | None) -> str | None:
+    """That it had run out by the run's day, or that its instrument had failed by then."""
+    assert run.calibrated_on
+    if failed_on and failed_on <= run.calibrated_on:
+        return failed_since(source, failed_on)
+    return outlasts(run.calibrated_on, source)
+
+
 def unsound_sources(run: Run) -> Iterator[str]:
     """What is wrong with the laboratory's own certificates behind a waiting run's standards."""
     frozen = {used["certificate"]["id"]: used["certificate"] for used in run.frozen.content["standards"]}
@@ -127,11 +144,12 @@ def unsound_sources(run: Run) -> Iterator[str]:
         copy = used["certificate"]
         if (own := borne(copy["number"], copy["issuer"], used["number"])) and own != sources.get(copy["id"]):
             yield words % {"standard": used["number"], "faults": ending_of(own) or not_linked(own)}
+    failures = later_failures(list(sources.values()))
     for link in links:
         source, standard = link.certificate, link.used_as.standard
         faults = (
             [ending]
-            if (ending := ending_of(source))
+            if (ending := ending_of(source) or _lapse(source, run, failures.get(source.pk)))
             else figure_objections(frozen[link.used_as_id], standard, source)
         )
         if faults := [*faults[:1], *_recalled(source, run)]:

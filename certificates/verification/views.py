@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 
+from certificates.due import later_failures
 from certificates.models import Certificate
 from certificates.verification.public import public_page
 from certificates.verification.uploads import MAX_MEGABYTES, hash_upload, issued_file
@@ -41,7 +42,11 @@ def verify(request: HttpRequest, code: str | None = None) -> HttpResponse:
     scanned = issued.filter(verification_code=code).first() if code else None
     context: dict[str, Any] = _checked(request) | {"scanned": scanned, "limit": MAX_MEGABYTES}
     match = context.get("match")
-    context["certificate"] = scanned or (match.certificate if match else None)
+    context["certificate"] = certificate = scanned or (match.certificate if match else None)
+    # A calibration certificate claims no validity that a later fail could end.
+    shown = (certificate, match.certificate if match else None)
+    context["failures"] = failures = later_failures([each for each in shown if each and each.valid_until])
+    context["failed_on"] = failures.get(certificate.pk) if certificate else None
     context["is_unknown"] = is_unknown = bool(code and not scanned)
     response = render(request, "verification/verify.html", context, status=404 if is_unknown else 200)
     if wait := context.get("wait"):

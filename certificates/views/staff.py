@@ -16,7 +16,7 @@ from calibration.views.runs import act, visible_run
 from certificates.documents.bundles import MAX_CERTIFICATES, send_certificates, send_found, send_ticked
 from certificates.documents.downloads import send_document
 from certificates.documents.pdfs import print_document
-from certificates.due import with_due
+from certificates.due import valid, with_due
 from certificates.exports import certificate_table, instrument_table
 from certificates.filters import CertificateSearch, DueInstrumentSearch, OwnCertificateSearch
 from certificates.models import Certificate
@@ -81,7 +81,8 @@ def selection(request: Request) -> HttpResponseBase:
     try:
         if "all" in request.POST:
             filters = search(request.GET, Certificate.objects.visible_to(user), request=request)
-            return send_found(user, filters.qs if filters.is_valid() else Certificate.objects.none())
+            found = filters.qs if filters.is_valid() else Certificate.objects.none()
+            return send_found(user, found if request.GET.get("kind") == "notice" else valid(found))
         if request.method == "POST":
             return send_ticked(user, request.POST.getlist("ticked"))
     except ValidationError as refusal:

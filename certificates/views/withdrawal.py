@@ -36,6 +36,7 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
         title=_("Withdraw %(number)s") % {"number": certificate.number},
         back=certificate.get_absolute_url(),
         template="certificates/withdraw.html",
+        certificate=certificate,
         frozen=certificate.content,
         standards=standards_resting_on(certificate),
     )

@@ -7,6 +7,7 @@ from typing import Any
 from django.urls import reverse
 from django.utils import timezone
 
+from certificates.api.routes import route_of
 from certificates.models import Certificate
 from certificates.webhooks.models import Delivery, Event, Webhook
 from certificates.webhooks.tasks import hurry
@@ -17,12 +18,15 @@ from lims.mail.wording import public_link
 def _named(certificate: Certificate | None) -> dict[str, Any] | None:
     if not certificate:
         return None
-    path = reverse("api-certificate-detail", args=[certificate.pk])
+    path = reverse(route_of(certificate), args=[certificate.pk])
     return {"id": certificate.pk, "number": certificate.number, "url": public_link(path) or path}
 
 
 def _data(certificate: Certificate) -> dict[str, Any]:
-    related = {"replaces": _named(certificate.replaces), "replaced_by": _named(certificate.replaced_by)}
+    related: dict[str, Any] = {"replaces": None, "replaced_by": None}
+    for key, other in (("replaces", certificate.replaces), ("replaced_by", certificate.replaced_by)):
+        # A receiver takes what those two keys name for a certificate.
+        related[f"{key}_notice" if other and other.is_notice else key] = _named(other)
     return {**(_named(certificate) or {}), "state": certificate.state, **related}
 
 
@@ -42,7 +46,7 @@ def enqueue(webhook: Webhook, event: Event, certificate: Certificate | None = No
 
 def announce(certificate: Certificate) -> None:
     """Tell of the state that a certificate has just reached."""
-    event = Event(f"certificate.{certificate.state}")
+    event = Event(f"{'verification_notice' if certificate.is_notice else 'certificate'}.{certificate.state}")
     for webhook in Webhook.objects.filter(is_active=True):
         if event in webhook.events:
             enqueue(webhook, event, certificate)

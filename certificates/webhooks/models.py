@@ -21,6 +21,9 @@ class Event(models.TextChoices):
     ISSUED = "certificate.issued", _("A certificate is issued")
     SUPERSEDED = "certificate.superseded", _("A certificate is superseded")
     WITHDRAWN = "certificate.withdrawn", _("A certificate is withdrawn")
+    NOTICE_ISSUED = "verification_notice.issued", _("A notice of verification results is issued")
+    NOTICE_SUPERSEDED = "verification_notice.superseded", _("A notice of verification results is superseded")
+    NOTICE_WITHDRAWN = "verification_notice.withdrawn", _("A notice of verification results is withdrawn")
     TEST = "test", _("Test event")
 
 
@@ -37,6 +40,10 @@ class Webhook(Registered):
     on_issued = models.BooleanField(Event.ISSUED.label, default=True)
     on_superseded = models.BooleanField(Event.SUPERSEDED.label, default=True)
     on_withdrawn = models.BooleanField(Event.WITHDRAWN.label, default=True)
+    # A receiver that was written for certificates might take any event for one, so it must ask for these.
+    on_notices = models.BooleanField(
+        _("A notice of verification results is issued, superseded or withdrawn"), default=False
+    )
     is_active = models.BooleanField(_("This webhook is on"), default=True)
     # Signing needs it as it is, so it cannot be kept as a hash.
     secret = models.CharField(_("signing secret"), max_length=100, default=new_secret)
@@ -75,9 +82,15 @@ class Webhook(Registered):
 
     @property
     def events(self) -> list[Event]:
-        wanted = (self.on_issued, self.on_superseded, self.on_withdrawn)
-        events = (Event.ISSUED, Event.SUPERSEDED, Event.WITHDRAWN)
-        return [event for event, is_wanted in zip(events, wanted, strict=True) if is_wanted]
+        wanted = {
+            Event.ISSUED: self.on_issued,
+            Event.SUPERSEDED: self.on_superseded,
+            Event.WITHDRAWN: self.on_withdrawn,
+            Event.NOTICE_ISSUED: self.on_notices,
+            Event.NOTICE_SUPERSEDED: self.on_notices,
+            Event.NOTICE_WITHDRAWN: self.on_notices,
+        }
+        return [event for event, is_wanted in wanted.items() if is_wanted]
 
 
 class DeliveryQuerySet(OwedQuerySet["Delivery"]):

@@ -4,6 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from calibration.assessed_standards.expiry import expiring_assessed_standards
 from calibration.authorisations import Standing, expiring_authorisations
 from calibration.queues import open_runs, queues_for
 from calibration.sheets.orders import orders_to_start
@@ -43,6 +44,9 @@ def home(request: Request) -> HttpResponse:
         "orders_to_start": _orders_to_start(user, late) if user.holds(Role.TECHNICIAN) else [],
         "expiring_standards": [
             (standard, last, (last - today).days) for standard, last in expiring_standards()
+        ],
+        "expiring_assessed_standards": [
+            (assessed, last, (last - today).days) for assessed, last in expiring_assessed_standards()
         ],
         "expiring_authorisations": _by_person(expiring_authorisations(user)),
         "turnaround": turnaround(user),

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from certificates.due import due_on, with_due
 from certificates.filters import ApiInstrumentSearch
-from certificates.models import Certificate
+from certificates.models import Certificate, LastCalibration
 from lims.accounts.access import INTAKE
 from lims.api.fields import Changed, OpenChoice, SentModel, Shown, Versioned, refuse_unknown, texts
 from lims.api.syncing import any_since, latest, newest
@@ -29,10 +29,13 @@ class InstrumentSerializer(Shown):
     item = serializers.DictField(child=serializers.CharField())
     last_calibrated_on = serializers.DateField(allow_null=True)
     due_on = serializers.SerializerMethodField()
+    failed_on = serializers.DateField(
+        allow_null=True, help_text="The day of a failed verification that no later certificate makes good."
+    )
 
     class Meta:
         model = Instrument
-        fields = ["id", "procedure", *_TYPED, "last_calibrated_on", "due_on"]
+        fields = ["id", "procedure", *_TYPED, "last_calibrated_on", "due_on", "failed_on"]
         fields += ["version", "created_at", "updated_at"]
 
     def get_due_on(self, instrument: Instrument) -> date | None:
@@ -78,10 +81,12 @@ class InstrumentViewSet(Resource):
 
     def changed_at(self) -> Any:
         own = Certificate.objects.filter(run__instrument=OuterRef("pk"))
-        return latest("updated_at", newest(own, "issued_at"), newest(own, "ended_at"))
+        noted = newest(LastCalibration.objects.filter(instrument=OuterRef("pk")), "changed_at")
+        return latest("updated_at", newest(own, "issued_at"), newest(own, "ended_at"), noted)
 
     def may_have_changed(self, moment: datetime) -> list[Q]:
-        return any_since(moment, "updated_at", "runs__certificate__issued_at", "runs__certificate__ended_at")
+        of_documents = ("runs__certificate__issued_at", "runs__certificate__ended_at")
+        return any_since(moment, "updated_at", *of_documents, "last_calibrations__changed_at")
 
     def _save(self, instrument: Instrument, sent: dict[str, Any]) -> Instrument:
         # What it holds of an earlier version's fields may be sent back as it was read.

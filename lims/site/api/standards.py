@@ -63,6 +63,7 @@ class AffectedRun(Numbered):
     state: str
     calibrated_on: date | None
     certificate: Numbered | None
+    verification_notice: Numbered | None
     customer: NamedCustomer
     instrument: PrintedInstrument
     direct: bool
@@ -124,12 +125,14 @@ def _shift(shift: Shift) -> ShiftedResult:
 
 def _affected(each: Affected) -> AffectedRun:
     run, decision = each.run, each.decision
+    is_notice = bool(each.certificate and each.certificate.is_notice)
     return {
         "id": run.pk,
         "number": run.number,
         "state": run.state,
         "calibrated_on": run.calibrated_on,
-        "certificate": numbered(each.certificate),
+        "certificate": numbered(None if is_notice else each.certificate),
+        "verification_notice": numbered(each.certificate if is_notice else None),
         "customer": picked(each.customer, NamedCustomer),
         "instrument": each.instrument,
         "direct": each.is_direct,
