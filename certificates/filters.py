@@ -13,13 +13,14 @@ from lims.core.lists.search import DayFilter, IdFilter, Search
 from lims.core.lists.word_index import contains
 from lims.instruments.filters import InstrumentSearch
 from lims.instruments.models import Instrument, InstrumentQuerySet
+from lims.numbering.search import NumberSearch, with_number
 
 
 def has_verifications(documents: QuerySet[Certificate]) -> bool:
     return documents.filter(kind__in=[Certificate.Kind.VERIFICATION, Certificate.Kind.NOTICE]).exists()
 
 
-class DocumentSearch(Search):
+class DocumentSearch(NumberSearch):
     searched: tuple[str, ...] = (
         "number",
         "run__instrument__name",
@@ -66,8 +67,11 @@ class CertificateSearch(_StaffSearch, OwnCertificateSearch):
 
 
 class ApiDocumentSearch(_StaffSearch):
-    number = django_filters.CharFilter(max_length=40)
+    number = django_filters.CharFilter(max_length=40, method="has_number")
     order = IdFilter("run__order_item__order")
+
+    def has_number(self, certificates: QuerySet, name: str, typed: str) -> QuerySet:
+        return with_number(certificates, typed)
 
 
 class ApiCertificateSearch(ApiDocumentSearch):

@@ -194,7 +194,7 @@ class CertificateSerializer(Typed):
             "deviation": details["deviation"],
             "results": list(map(_reported, content["results"])),
             "pdf": self._file(certificate, "pdf"),
-            "dcc": self._file(certificate, "dcc"),
+            "dcc": None if certificate.is_notice else self._file(certificate, "dcc"),
             "updated_at": timezone.localtime(certificate.changed_at),
         }
 

@@ -31,6 +31,7 @@ from lims.audit.context import because
 from lims.audit.services import audit
 from lims.core.text import narrow, tidy
 from lims.laboratory.models import Laboratory
+from lims.numbering.search import with_number
 from lims.standards.models import Standard, StandardCertificate
 from lims.standards.services import save_standard_certificate
 
@@ -70,7 +71,7 @@ def _standards_resting_on(certificate: StandardCertificate) -> Iterator[int]:
 
 def own_certificate(user: User, number: str) -> Certificate:
     issued = Certificate.objects.visible_to(user).filter(state=Certificate.State.ISSUED)
-    if not (source := issued.filter(number__iexact=narrow(tidy(number))).first()):
+    if not (source := with_number(issued, number).first()):
         raise ValidationError({"number": _("The laboratory has issued no certificate of this number.")})
     if source.is_notice:
         raise ValidationError({"number": is_a_notice(source)})

@@ -21,6 +21,7 @@ from certificates.tracing.own_numbers import borne, names_us, namesake, namesake
 from lims.core.forms.rows import Row
 from lims.core.text.numbers import plain
 from lims.laboratory.models import Laboratory
+from lims.numbering.spelling import number_key
 from lims.standards.figures import NotCovered, correction_at, holds, in_words, standard_uncertainty
 from lims.standards.models import Standard, StandardCertificate
 
@@ -203,7 +204,7 @@ def ending_of(source: Certificate) -> str | None:
 def differences_from(used_as: StandardCertificate, source: Certificate) -> list[str]:
     """Where a standard's certificate says otherwise than the laboratory's own."""
     found = figure_objections(certificate_copy(used_as), used_as.standard, source)
-    if used_as.number.casefold() != source.number.casefold():
+    if number_key(used_as.number) != source.number_key:
         other = _("The certificate's number is %(typed)s here, but ours is %(number)s.")
         found.append(other % {"typed": used_as.number, "number": source.number})
     if str(used_as.valid_from) < (day := source.content["details"]["calibrated_on"]):
@@ -299,10 +300,8 @@ def warnings_as_stored(used_as: StandardCertificate) -> list[str]:
 def warnings_by_certificate(standard: Standard) -> dict[int, list[str]]:
     """For a standard's page. Certificates that have nothing to do with ours cost one query together."""
     held = standard.certificates.all()
-    ours = {
-        number.upper() for number in namesakes(each.number for each in held).values_list("number", flat=True)
-    }
-    related = (each for each in held if hasattr(each, "in_house") or each.number.upper() in ours)
+    ours = set(namesakes(each.number for each in held).values_list("number_key", flat=True))
+    related = (each for each in held if hasattr(each, "in_house") or number_key(each.number) in ours)
     return {each.pk: warnings_as_stored(each) for each in related}
 
 

@@ -17,7 +17,7 @@ from lims.api.fields import Changed, OpenChoice, SentModel, Shown, Versioned, re
 from lims.api.syncing import any_since, latest, newest
 from lims.api.views import Resource, changed, operation
 from lims.instruments.forms import InstrumentForm
-from lims.instruments.kinds import KINDS
+from lims.instruments.kinds import every_kind, first_names
 from lims.instruments.models import LONGEST_INTERVAL, Instrument
 from lims.instruments.services import choose_interval, save_instrument
 
@@ -55,14 +55,21 @@ class NewInstrument(_Described):
         extra_kwargs = {"name": {"required": False}}
 
     def get_fields(self) -> dict[str, Any]:
-        procedure = OpenChoice(lambda: list(KINDS), help_text="A `key` from `/api/v1/procedures/`.")
+        about = "A `key` from `/api/v1/procedures/`; or `_other` for a kind that has none, with its `name`."
+        procedure = OpenChoice(lambda: list(every_kind()), help_text=about)
         return super().get_fields() | {"procedure": procedure}
 
 
 class InstrumentChange(Changed, _Described):
+    procedure = OpenChoice(
+        lambda: list(every_kind()),
+        required=False,
+        help_text="It can only change from `_other`. Send `item` too.",
+    )
+
     class Meta:
         model = Instrument
-        fields = [*_TYPED, "version", "change_reason"]
+        fields = ["procedure", *_TYPED, "version", "change_reason"]
 
 
 class Interval(Versioned):
@@ -98,8 +105,7 @@ class InstrumentViewSet(Resource):
     @operation("Add an instrument", InstrumentSerializer, NewInstrument, roles=INTAKE, status=201)
     def create(self, request: Any) -> Response:
         sent = self.sent()
-        title = KINDS[sent["procedure"]].title
-        new = Instrument() if "name" in sent else Instrument(name=title.zh, name_en=title.en)
+        new = Instrument() if "name" in sent else Instrument(**first_names(sent["procedure"]))
         return self.answer(self._save(new, sent), 201)
 
     @operation("Change an instrument", InstrumentSerializer, InstrumentChange, roles=INTAKE)

@@ -70,7 +70,7 @@ def test_a_fail_ends_a_certificate_until_it_is_withdrawn_and_only_for_its_owner(
     assert (shown["due_on"], shown["failed_on"]) == (str(day(-6)), str(day(-5)))
     for user, route in ((lab.reviewer, "instruments"), (lab.customer_a, "portal_instruments")):
         assert f"Failed verification {day(-5)}" in visit(lab, user, reverse(route), due="failed").text
-        heads, row = csv_rows(download(lab.client(user), reverse(route), "csv").getvalue())
+        heads, row = csv_rows(download(lab.client(user), reverse(route), "csv"))
         assert dict(zip(heads, row, strict=True))["Failed verification on"] == str(day(-5))
     page = visit(lab, lab.customer_a, reverse("portal_instrument", args=[instrument.pk]))
     assert (page.facts["State"], "Due date" in page.facts) == (f"Failed verification {day(-5)}", False)

@@ -29,7 +29,7 @@ def test_a_standard_rests_on_a_verification_only_while_that_covers_it(lab):
     used_as.refresh_from_db()
     assert (used_as.valid_until, unsound_links()) == (source.valid_until, [])
 
-    before, after = (submit_run(lab.technician, lab.draft(using(n, thermometer=standard))) for n in (-6, -5))
+    before, after = (submit_run(lab.technician, lab.draft(using(n, water_thermometer=standard))) for n in (-6, -5))
     notice = lab.issue(cracked(lab, calibrated(-5), source.run.instrument))
     assert [len(list(unsound_sources(run))) for run in (before, after)] == [0, 1]
     ((_used_as, (warning,)),) = unsound_links()
@@ -51,7 +51,7 @@ def test_a_recall_judges_again_by_the_limits_that_were_signed_under(lab):
 
     # A balance that read 0.2 g low hides 0.2 mL.
     assert [overturned(error) for error in ("0.1", "-0.2", "0.5")] == [set(), {certificate}, {notice}]
-    listed = Api(lab.api(lab.manager)).get(f"standards/{balance.pk}/impact/")["runs"]
+    listed = Api(lab.api(lab.manager)).get(f"standards/{balance.pk}/impact/")["results"]
     (run,) = (each for each in listed if each["id"] == notice.run_id)
     assert (run["certificate"], run["verification_notice"]["id"]) == (None, notice.pk)
 

@@ -16,7 +16,7 @@ from tests.support.laboratory import calibrated, day
 from tests.support.spreadsheets import csv_rows, download
 from tests.support.verifications import cracked, passing
 
-GREEN = ".//main//*[contains(@class, 'issued') or contains(@class, 'success')]"
+GREEN = ".//*[contains(@class, 'issued') or contains(@class, 'success')]"
 
 
 def later(**time):
@@ -75,7 +75,7 @@ def test_lists_files_and_mail_tell_the_three_kinds_apart(lab, server):
             f"Valid until {certificate.valid_until}"
             in visit(lab, user, reverse(route), kind="verification").text
         )
-        _heads, *rows = csv_rows(download(lab.client(user), reverse(route), "csv").getvalue())
+        _heads, *rows = csv_rows(download(lab.client(user), reverse(route), "csv"))
         assert [row[-3:] for row in rows] == [
             ["Notice of verification results", "Failed", ""],
             ["Verification certificate", "Passed (Class A)", str(certificate.valid_until)],
