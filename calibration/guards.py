@@ -8,13 +8,16 @@ from calibration.authorisations import unauthorised
 from calibration.frozen.corrections import corrections_since
 from calibration.frozen.differences import in_a_line
 from calibration.frozen.freezing import digest, printed_texts
+from calibration.frozen.pictures import pictures_of, signatures_of
 from calibration.models import Action, Run
 from calibration.sheets.calibrators import calibrators
 from lims.accounts.models import Role, User
+from lims.accounts.signatures.services import signature_of
 from lims.core.printing.unprintable import name_characters, unprintable
 from lims.core.text.language import local
+from lims.files.models import DamagedFile
 from lims.laboratory.models import Laboratory
-from lims.laboratory.pictures import DamagedPicture, frozen_pictures
+from lims.laboratory.pictures import DamagedPicture
 
 Guard = Callable[[User, Run], Iterator[str]]
 # Rules on signing that need what only `certificates` knows. That app adds them as it starts.
@@ -83,9 +86,18 @@ def something_was_corrected(actor: User, run: Run) -> Iterator[str]:
 def pictures_are_intact(actor: User, run: Run) -> Iterator[str]:
     """After signing it would be too late: the number is drawn, and the run cannot be returned."""
     try:
-        frozen_pictures(run.frozen.content["laboratory"])
+        pictures_of(run.frozen.content)
+        signatures_of(run.frozen.steps.exclude(picture=None).select_related("picture"))
     except DamagedPicture as damage:
         yield str(damage.advice)
+
+
+def own_signature_is_intact(actor: User, run: Run) -> Iterator[str]:
+    try:
+        if picture := signature_of(actor):
+            picture.read()
+    except DamagedFile:
+        yield _("Your signature picture is damaged. Upload it again, under Your account.")
 
 
 def can_be_printed(actor: User, run: Run) -> Iterator[str]:

@@ -19,6 +19,7 @@ from calibration.sheets.orders import move_to, stay_of
 from calibration.sheets.sheet import Sheet
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
+from lims.accounts.signatures.services import signature_of
 from lims.audit.services import audit
 from lims.core.text.language import local
 from lims.core.text.reasons import read_reason
@@ -48,6 +49,7 @@ _CHECKED = (
     guards.content_is_intact,
     guards.nothing_was_corrected,
     guards.pictures_are_intact,
+    guards.own_signature_is_intact,
     guards.can_be_printed,
 )
 _HANDED_IN = (
@@ -55,6 +57,7 @@ _HANDED_IN = (
     guards.technicians_were_authorised,
     guards.amends_something,
     guards.laboratory_is_named,
+    guards.own_signature_is_intact,
     guards.can_be_printed,
 )
 _REVIEWED = (guards.is_authorised_as(Role.REVIEWER), *_CHECKED)
@@ -117,8 +120,10 @@ def take_step(
     if run.state == State.DRAFT:
         run.submission = None
     run.save()
-    audit(actor, action.value, run, {"state": [before, run.state]}, reason=reason, sha256=sha256)
-    signer = {"actor": actor, "name": actor.name, "post": actor.post} if actor else {}
+    picture = signature_of(actor) if actor else None
+    signed = {"signature_picture": picture.sha256} if picture else {}
+    audit(actor, action.value, run, {"state": [before, run.state]}, reason=reason, sha256=sha256, **signed)
+    signer = {"actor": actor, "name": actor.name, "post": actor.post, "picture": picture} if actor else {}
     return Step.objects.create(
         run=run, submission=submission, sha256=sha256, action=action, reason=reason, **signer
     )

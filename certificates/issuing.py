@@ -3,15 +3,18 @@
 import logging
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
 
+from calibration.frozen.content import face_of
 from calibration.frozen.freezing import digest
+from calibration.frozen.pictures import DamagedSignature
 from calibration.models import Action
 from calibration.sheets.drafts import locked
 from calibration.workflow import take_step
-from certificates.dcc import write_dcc
+from certificates.dcc import has_dcc, write_dcc
 from certificates.documents.pdfs import print_document
 from certificates.due import note_last_calibration
 from certificates.ending import supersede
@@ -40,6 +43,7 @@ _ALTERED = Text("The stored content is not what was signed.", "存储的内容�
 _DAMAGED = Text(
     "The laboratory's logo or seal is damaged: {detail}.", "实验室的标志或印章文件已损坏：{detail}。"
 )
+_DAMAGED_SIGNATURE = Text("A signature picture is damaged: {detail}.", "签名图片文件已损坏：{detail}。")
 _NOT_STORED = Text("A file could not be read or written: {detail}.", "无法读写文件：{detail}。")
 
 
@@ -63,7 +67,7 @@ def issue_certificate(pk: int) -> None:
 class _Made:
     pdf: bytes
     record: bytes
-    dcc: bytes
+    dcc: bytes | None
     key: Key
 
 
@@ -78,11 +82,15 @@ def _make(certificate: Certificate) -> _Made:
     signature = certificate.submission.step(Action.SIGN)
     if not signature or digest(certificate.submission.text) != signature.sha256:
         raise CannotIssue(_ALTERED)
-    laboratory, dcc = certificate.content["laboratory"], write_dcc(certificate)
+    laboratory, dcc = (
+        certificate.content["laboratory"],
+        write_dcc(certificate) if has_dcc(certificate) else None,
+    )
     printed = _printed("certificate", certificate, dcc), _printed("record", certificate, None)
     # Read once, so that both documents have one key's seal even while it is being replaced.
     key = key_for_sealing(laboratory["name"], laboratory["name_en"])
-    reason = f"{certificate.number} 批准人 Approved by: {signature.name}"
+    role = "批准人" if face_of(certificate.content)["language"] == "zh" else "批准人 Approved by"
+    reason = f"{certificate.number} {role}: {signature.name}"
     pdf, record = (seal(document, key, laboratory["name"], reason) for document in printed)
     return _Made(pdf, record, dcc, key)
 
@@ -95,19 +103,20 @@ def _store(certificate: Certificate, made: _Made) -> None:
         return
     certificate.pdf = StoredFile.store(made.pdf, "application/pdf")
     certificate.record = StoredFile.store(made.record, "application/pdf")
-    certificate.dcc = StoredFile.store(made.dcc, "application/xml")
+    certificate.dcc = StoredFile.store(made.dcc, "application/xml") if made.dcc else None
     certificate.sealed_with = record_key(made.key)
     certificate.state, certificate.failure = Certificate.State.ISSUED, {}
     certificate.issued_at = take_step(None, run, Action.ISSUE).at
     certificate.save()
+    dcc: dict[str, Any] = {"dcc": certificate.dcc.sha256} if certificate.dcc else {}
     audit(
         None,
         "issued",
         certificate,
         pdf=certificate.pdf.sha256,
         record=certificate.record.sha256,
-        dcc=certificate.dcc.sha256,
         sealed_with=made.key.fingerprint,
+        **dcc,
     )
     announce(certificate)
     if certificate.replaces:
@@ -119,6 +128,8 @@ def _store(certificate: Certificate, made: _Made) -> None:
 def _cause(error: Exception) -> Text:
     if isinstance(error, CannotIssue | SealError):
         return error.text
+    if isinstance(error, DamagedSignature):
+        return _DAMAGED_SIGNATURE.format(detail=error)
     if isinstance(error, DamagedFile):
         return _DAMAGED.format(detail=error)
     if isinstance(error, OSError):

@@ -1,6 +1,6 @@
 """Frozen content, arranged for the templates that the review page and the documents share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any, TypedDict
 
@@ -13,13 +13,18 @@ from calibration.frozen.claims import (
 )
 from calibration.frozen.content import (
     Content,
+    FaceCopy,
     Finding,
     Result,
     StandardCopy,
+    Verification,
+    face_of,
     is_floored,
+    kind_of,
     point_of,
     points_read,
 )
+from calibration.frozen.verification_words import as_shown, for_verification
 from calibration.metrology.decision import RULES
 from calibration.models import Action, Step, Submission
 from calibration.procedures import frozen_procedure
@@ -70,9 +75,17 @@ class Points(list[Point]):
 
 
 class ContentContext(TypedDict):
-    """What the templates and the DCC are given of a run. `folder` holds its procedure's templates."""
+    """What the templates and the DCC are given of a run. `folder` holds its procedure's templates.
+
+    `reword` is how the `term` tag puts a calibration's wording for a verification.
+    """
 
     frozen: Content
+    face: FaceCopy
+    is_chinese_alone: bool
+    verification: Verification | None
+    is_notice: bool
+    reword: Callable[[str], str] | None
     points: dict[str, Points]
     titles: dict[str, Text]
     particulars: dict[str, tuple[Text, Text]]
@@ -115,7 +128,7 @@ def _points(content: Content) -> dict[str, Points]:
         results = [result for result in content["results"] if result["quantity"] == quantity.key]
         read = points_read(content["document"], quantity.readings_key)
         # A single table that has no cells may be left out of the readings.
-        pairs = zip(read or ([{}] if quantity.table else []), results, strict=True)
+        pairs = zip(read or ([{}] if quantity.table and results else []), results, strict=True)
         listed: list[Point] = [{"readings": a, "result": b, "captured": set()} for a, b in pairs]
         for each in content["captured"]:
             if each["quantity"] == quantity.readings_key:
@@ -136,13 +149,27 @@ def entered_apart(content: Content) -> list[str]:
 
 
 def content_context(content: Content) -> ContentContext:
-    procedure, document = frozen_procedure(content), content["document"]
+    content = as_shown(content)
+    procedure, document, face = frozen_procedure(content), content["document"], face_of(content)
+    verification = content.get("verification")
+    # A verification's limits are those of its items. A definition's formulas may need any of its fields.
+    hides_limits = verification and not procedure.own_tables
+    item = {
+        key: text
+        for key, text in document["item"].items()
+        if not (hides_limits and key.endswith("tolerance"))
+    }
     room = {f"environment.{key}": value for key, value in document["environment"].items()}
     return {
         "frozen": content,
+        "face": face,
+        "is_chinese_alone": face["language"] == "zh",
+        "verification": verification,
+        "is_notice": kind_of(content) == "notice",
+        "reword": for_verification if verification else None,
         "points": _points(content),
         "titles": {quantity.key: quantity.title for quantity in procedure.quantities},
-        "particulars": _described(procedure.item_entries, document["item"]),
+        "particulars": _described(procedure.item_entries, item),
         "conditions": _described(procedure.entries, room),
         "appearance": dict(APPEARANCES)[content["details"]["appearance"]],
         "rule": RULES[document["conformity"]["rule"]] if "conformity" in document else None,

@@ -22,6 +22,8 @@ from certificates.models import Certificate
 from lims.core.release import release
 from lims.core.text import Text
 
+_ROLES = Text("Approved by", "批准人"), Text("Checked by", "核验员"), Text("Calibrated by", "校准员")
+
 
 def _replaced(old: Certificate) -> Iterator[Element]:
     yield dcc(
@@ -109,6 +111,9 @@ def administrative_data(certificate: Certificate, context: FrozenContext) -> Ele
     assert review
     assert signature
     laboratory = content["laboratory"]
+    approved, checked, calibrated = (
+        role.zh if context["is_chinese_alone"] else f"{role.zh} {role.en}" for role in _ROLES
+    )
     return dcc(
         "administrativeData",
         dcc("dccSoftware", dcc("software", words("name", "Meniscus"), dcc("release", release()))),
@@ -127,9 +132,9 @@ def administrative_data(certificate: Certificate, context: FrozenContext) -> Ele
         ),
         dcc(
             "respPersons",
-            _person(signature.name, "批准人 Approved by", post=signature.post, signs=True),
-            _person(review.name, "核验员 Checked by"),
-            *(_person(technician["name"], "校准员 Calibrated by") for technician in content["technicians"]),
+            _person(signature.name, approved, post=signature.post, signs=True),
+            _person(review.name, checked),
+            *(_person(technician["name"], calibrated) for technician in content["technicians"]),
         ),
         _contact("customer", content["customer"]),
         dcc("statements", *statements(context)),

@@ -4,15 +4,21 @@ from dataclasses import dataclass, replace
 from html import escape
 
 from calibration.frozen.claims import coverage_claims, is_a_figure, names_of, tolerance_sources
-from calibration.frozen.content import Amends, Content, Result
+from calibration.frozen.content import Amends, Content, Declaration, Result, Sentence, face_of, kind_of
+from calibration.frozen.verification_words import for_verification
 from calibration.metrology.decision import RULES
 from lims.core.text import Text
+from lims.numbering.spelling import without_hao
 
 SPECIMEN = Text(
     "This is a specimen from a demonstration, not a real certificate.", "本文件为演示样张，不是正式证书。"
 )
 _REPLACES = Text(
-    "This certificate replaces No. {number} of {issued_on}", "本证书替代 {issued_on} 发布的 {number} 号证书"
+    "This certificate replaces No. {number} of {issued_on}", "本证书替代 {issued_on} 发布的 {named}"
+)
+_NO_VALIDITY = Text(
+    "The instrument failed its verification. This is not a verification certificate, and has no validity.",
+    "该计量器具经检定不合格。本通知书不是检定证书，没有有效期。",
 )
 _TRACEABLE = Text(
     "The results are traceable to national standards and the SI through the certificates {standards}, "
@@ -136,6 +142,7 @@ class Declarations:
     """One certificate's sentences. For the PDF, those on uncertainty, coverage and the rule hold markup.
 
     `coverage` is all that is said of the coverage probability. `probability` is the part on Student's t.
+    `traceability` and `general` may be the laboratory's own words, whose English may be empty.
     """
 
     traceability: Text
@@ -151,12 +158,80 @@ class Declarations:
     tolerances: tuple[Text, ...] = ()
 
 
-def replacing(amends: Amends) -> Text:
-    return _REPLACES.format(number=amends["number"], issued_on=amends["issued_on"])
+def replaced_name(number: str, *, is_verification: bool = False) -> str:
+    """What an amendment calls the original. That of a verification may be a certificate or a notice."""
+    return f"{without_hao(number)} 号{'文件' if is_verification else '证书'}"
+
+
+def replacing(amends: Amends, *, is_verification: bool = False) -> Text:
+    named = replaced_name(amends["number"], is_verification=is_verification)
+    return _REPLACES.format(number=amends["number"], named=named, issued_on=amends["issued_on"])
 
 
 def as_sentence(text: Text) -> Text:
     return Text(f"{text.en}.", f"{text.zh}。")
+
+
+def _verifying(wording: Text) -> Text:
+    return Text(for_verification(wording.en), for_verification(wording.zh))
+
+
+def _for_its_kind(content: Content, wording: Text) -> Text:
+    """One of the product's sentences, as a calibration certificate, a 检定证书 or a notice says it."""
+    if kind_of(content) == "notice":
+        wording = Text(
+            wording.en.replace("This certificate", "This notice"), wording.zh.replace("本证书", "本通知书")
+        )
+    return _verifying(wording) if "verification" in content else wording
+
+
+def _own(sentence: Sentence) -> Text:
+    return Text(sentence["en"], sentence["zh"])
+
+
+def _declared(content: Content, key: Declaration, usual: Text) -> Text:
+    own = face_of(content)["reworded"].get(key)
+    return _own(own) if own else _for_its_kind(content, usual)
+
+
+def _on_the_interval(content: Content, medium: Medium) -> list[Text]:
+    """A verification's interval is not the customer's to choose."""
+    if "verification" in content:
+        return []
+    with_next_date = bool(content["details"]["next_due"]) and not medium.sets_date_apart
+    if not (own := face_of(content)["reworded"].get("interval")):
+        return [_interval(with_next_date=with_next_date)]
+    return [as_sentence(_AGREED.format(given="printed")), _own(own)] if with_next_date else [_own(own)]
+
+
+def _general(content: Content, medium: Medium) -> tuple[Text, ...]:
+    return (
+        *([_NO_VALIDITY] if kind_of(content) == "notice" else []),
+        _declared(content, "only_this_item", _ONLY_THIS_ITEM),
+        _declared(content, "no_partial_copy", _NO_PARTIAL_COPY),
+        *_on_the_interval(content, medium),
+        _for_its_kind(content, _APPROVED.format(original=medium.original)),
+        *map(_own, face_of(content)["statements"]),
+    )
+
+
+def usual_declarations(is_verification: bool) -> dict[Declaration, Text]:
+    """What the PDF says where the laboratory has not reworded it."""
+    usual: dict[Declaration, Text] = {
+        "traceability": _TRACEABLE.format(standards=PDF.standards),
+        "only_this_item": _ONLY_THIS_ITEM,
+        "no_partial_copy": _NO_PARTIAL_COPY,
+    }
+    if is_verification:
+        return {key: _verifying(wording) for key, wording in usual.items()}
+    return usual | {"interval": _interval(with_next_date=False)}
+
+
+def _traceability(content: Content, medium: Medium) -> Text:
+    """No wording of the laboratory's may claim it for a run that has no standards."""
+    if not content["standards"]:
+        return _for_its_kind(content, _NO_STANDARDS)
+    return _declared(content, "traceability", _TRACEABLE.format(standards=medium.standards))
 
 
 def _interval(*, with_next_date: bool) -> Text:
@@ -208,12 +283,12 @@ def declarations(content: Content, medium: Medium) -> Declarations:
     symbols = {symbol: medium.symbol.format(symbol) for symbol in "Ukt"}
     results = content["results"]
     has_next_date = bool(content["details"]["next_due"])
-    interval = _interval(with_next_date=has_next_date and not medium.sets_date_apart)
+    uncertainty = _EXPANDED.format(**symbols) if any("U" in r for r in results) else _NO_UNCERTAINTY
     declared = Declarations(
-        traceability=_TRACEABLE.format(standards=medium.standards) if content["standards"] else _NO_STANDARDS,
-        general=(_ONLY_THIS_ITEM, _NO_PARTIAL_COPY, interval, _APPROVED.format(original=medium.original)),
+        traceability=_traceability(content, medium),
+        general=_general(content, medium),
         no_deviation=Text("None.", "无。"),
-        uncertainty=_EXPANDED.format(**symbols) if any("U" in r for r in results) else _NO_UNCERTAINTY,
+        uncertainty=_for_its_kind(content, uncertainty),
         probability=_probability(medium, symbols),
         coverage=_coverage(content, medium, symbols),
         reference=_REFERS if content["procedure"]["basis"] == "refers" else None,
@@ -227,4 +302,7 @@ def declarations(content: Content, medium: Medium) -> Declarations:
         declared = replace(declared, rule=rule)
     if has_next_date and medium.sets_date_apart:
         declared = replace(declared, next_date=as_sentence(_AGREED.format(given="given")))
-    return replace(declared, replaces=replacing(content["amends"])) if "amends" in content else declared
+    if "amends" in content:
+        replaces = replacing(content["amends"], is_verification="verification" in content)
+        declared = replace(declared, replaces=_for_its_kind(content, replaces))
+    return declared

@@ -167,6 +167,16 @@ class SecondStep(models.Model):
         return self.user.username
 
 
+class SignaturePicture(models.Model):
+    """A person's present one. Each step of a run keeps the file that was theirs at the time."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="signature_picture")
+    file = models.ForeignKey("files.StoredFile", models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return self.user.username
+
+
 class Guess(models.TextChoices):
     LOGIN = "login", _("Wrong passwords at login")
     PASSWORD = "password", _("Wrong passwords when signing or confirming")

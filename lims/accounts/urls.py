@@ -1,5 +1,6 @@
 from django.urls import path
 
+from lims.accounts.signatures import views as signatures
 from lims.accounts.views import account, invitations, login, staff
 
 urlpatterns = [
@@ -10,6 +11,9 @@ urlpatterns = [
     path("setup/", staff.setup, name="setup"),
     path("password/", account.own_password, name="own_password"),
     path("account/", account.account, name="account"),
+    path("account/signature/", signatures.upload_signature, name="upload_signature"),
+    path("account/signature/remove/", signatures.remove_signature, name="remove_signature"),
+    path("account/signature/picture/", signatures.signature_picture, name="signature_picture"),
     path("account/two-step/", account.enrol, name="enrol"),
     path("account/two-step/codes/", account.renew_recovery_codes, name="renew_recovery_codes"),
     path("account/two-step/off/", account.turn_off_two_step, name="turn_off_two_step"),

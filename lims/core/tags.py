@@ -118,8 +118,22 @@ def current(context: RequestContext, *prefixes: str) -> str:
 
 
 @register.simple_tag(takes_context=True)
+def worded(context: template.Context, wording: str) -> str:
+    """The product's wording, in the terms of the document that it is on: the context may have a `reword`."""
+    if not (reword := context.get("reword")):
+        return wording
+    return mark_safe(reword(wording)) if isinstance(wording, SafeString) else str(reword(wording))
+
+
+@register.simple_tag(takes_context=True)
 def term(context: template.Context, zh: str, en: str) -> str:
     """Wording of a form: in print, Chinese with the English beneath; on a page, the reader's language."""
+    return quoted(context, worded(context, zh), worded(context, en))
+
+
+@register.simple_tag(takes_context=True)
+def quoted(context: template.Context, zh: str, en: str) -> str:
+    """As `term`, for people's own text, such as a name. It is never reworded."""
     if not context.get("printing"):
         return conditional_escape(language.local(Text(en, zh)) or zh)
     if en in ("", zh):
@@ -130,6 +144,7 @@ def term(context: template.Context, zh: str, en: str) -> str:
 @register.simple_tag(takes_context=True)
 def inline(context: template.Context, zh: str, en: str) -> str:
     """A label within a line: as `term`, but with the English beside the Chinese."""
+    zh, en = worded(context, zh), worded(context, en)
     if not context.get("printing"):
         return conditional_escape(language.local(Text(f"{en}:", f"{zh}：")))
     if en == zh:

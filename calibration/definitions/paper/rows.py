@@ -44,7 +44,9 @@ def _rows(content: Content, table: Table) -> Iterator[Row]:
 
 
 def tables_of(content: Content) -> list[tuple[Table, list[Row]]]:
-    return [(table, list(_rows(content, table))) for table in definition_of(content).tables]
+    """A verification that failed may have stopped before some tables, which are left out."""
+    worked = (table for table in definition_of(content).tables if content["working"][table.key])
+    return [(table, list(_rows(content, table))) for table in worked]
 
 
 def points_column(table: Table, rows: list[Row], key: str = "") -> list[Group]:

@@ -21,6 +21,7 @@ from lims.accounts.forms import EnrolForm, OwnPasswordForm, PasswordAndCodeForm,
 from lims.accounts.models import ApiToken, Role, User
 from lims.accounts.passwords import lockout
 from lims.accounts.services import change_own_password
+from lims.accounts.signatures.services import signature_of
 from lims.core.forms.fields import add_refusal
 from lims.core.forms.pages import button_of, form_page, posted
 from lims.core.lists.search import list_page
@@ -51,7 +52,8 @@ def _confirming(
 
 
 def account(request: Request) -> HttpResponse:
-    return render(request, "accounts/account.html", _access(request.user))
+    context = _access(request.user) | {"signature_file": signature_of(request.user)}
+    return render(request, "accounts/account.html", context)
 
 
 def own_password(request: Request) -> HttpResponse:

@@ -176,35 +176,41 @@ def _write_pdf_a(document: Any, archival: Archival) -> bytes:
     return pdf
 
 
-def _lay_out(html: str, fetcher: Any, output_intent: str | None) -> Any:
+def _lay_out(html: str, fetcher: Any, output_intent: str | None, further_style: str) -> Any:
     """Nearly every document fits at the first try. Figures of many digits may take another."""
-    from weasyprint import HTML
+    from weasyprint import CSS, HTML
 
     style, fonts = _style()
+    styles = [style, CSS(string=further_style, url_fetcher=fetcher)] if further_style else [style]
     closer: dict[int, str] = {}
     for next_try in (*CLOSER, ""):
         source = HTML(string=html, url_fetcher=fetcher)
         set_closer(source, closer)
-        document = source.render(stylesheets=[style], font_config=fonts, output_intent=output_intent)
+        document = source.render(stylesheets=styles, font_config=fonts, output_intent=output_intent)
         if not (wide := too_wide(source, document)):
             break
         closer |= dict.fromkeys(wide, next_try)
     return document
 
 
-def _print(html: str, fetcher: Any, archival: Archival | None) -> tuple[bytes, dict[str, int]]:
-    document = _lay_out(html, fetcher, "srgb" if archival else None)
+def _print(html: str, fetcher: Any, archival: Archival | None, style: str) -> tuple[bytes, dict[str, int]]:
+    document = _lay_out(html, fetcher, "srgb" if archival else None, style)
     pdf = _write_pdf_a(document, archival) if archival else document.write_pdf(finisher=mend_fonts)
     pages = {name: n for n, page in reversed(list(enumerate(document.pages, 1))) for name in page.anchors}
     return pdf, pages
 
 
-def print_pdf(html: str, assets: Mapping[str, Asset], archival: Archival | None = None) -> Printed:
-    """Render a document. Its images are named `asset:NAME`; any other address raises ForeignAsset."""
+def print_pdf(
+    html: str, assets: Mapping[str, Asset], archival: Archival | None = None, style: str = ""
+) -> Printed:
+    """Render a document. Its images are named `asset:NAME`; any other address raises ForeignAsset.
+
+    `style` is CSS that follows the documents' stylesheet.
+    """
     fetcher = _fetcher(assets)
     # The layout is gone before the collector resumes, so that one pass frees it all.
     with _ONE_AT_A_TIME, _missing_glyphs() as missing, _collector_paused():
-        pdf, pages = _print(html, fetcher, archival)
+        pdf, pages = _print(html, fetcher, archival, style)
     if fetcher.refused:
         raise ForeignAsset(", ".join(fetcher.refused))
     return Printed(pdf, frozenset(missing), pages)

@@ -1,0 +1,15 @@
+"""Signature pictures. The reviewer has one, and nobody else."""
+
+from lims.accounts.models import SignaturePicture
+from lims.laboratory.models import Laboratory
+from tests.support.routes.visitors import STAFF
+
+ROUTES = {
+    "upload_signature": ("get", None, STAFF),
+    "remove_signature": ("get", None, "login 404 404  302 200 302 302"),
+    "signature_picture": ("get", None, "login 404 404  404 200 404 404"),
+}
+
+
+def fill(lab, things):
+    SignaturePicture.objects.create(user=lab.reviewer, file=Laboratory.current().logo)
