@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from calibration.attachments.services import carry_over_attachments
 from calibration.authorisations import require_authorisation
 from calibration.models import Run, State
 from calibration.sheets.drafts import locked
@@ -43,5 +44,6 @@ def start_amendment(actor: User, run: Run) -> Run:
     # The readings are still theirs, so they can no more review or sign this than the original.
     amendment.technicians.set(run.technicians.all())
     audit(actor, "created", amendment, {key: ["", text] for key, text in entries.items()}, amends=run.number)
+    carry_over_attachments(actor, run, amendment)
     audit(actor, "amendment_started", run, amendment=amendment.number)
     return amendment
