@@ -12,6 +12,8 @@ from calibration.sheets.orders import with_runs
 from certificates.documents.bundles import MAX_CERTIFICATES
 from certificates.due import with_due
 from certificates.exports import own_certificate_table, own_instrument_table
+from certificates.filed.filters import FiledCertificateSearch
+from certificates.filed.models import FiledCertificate
 from certificates.filters import OwnCertificateSearch, OwnInstrumentSearch
 from certificates.models import Certificate
 from lims.accounts.access import Request
@@ -27,15 +29,28 @@ from lims.orders.models import Order, OrderItem
 from lims.orders.requests import with_whereabouts
 from lims.orders.views import visible_order
 
+FILED_SHOWN = 10
+
+
+def _filed(request: Request) -> list[FiledCertificate]:
+    """The latest made elsewhere that the same search finds, and one more if there are others."""
+    visible = FiledCertificate.objects.visible_to(request.user).select_related("instrument")
+    search = FiledCertificateSearch(request.GET, visible, request=request)
+    return list(search.qs[: FILED_SHOWN + 1]) if search.is_valid() else []
+
 
 def certificates(request: Request) -> HttpResponse:
     if not request.user.customer_id:
         return redirect("certificates")
     visible = Certificate.objects.visible_to(request.user).select_related("submission", "replacement")
     export = partial(own_certificate_table, request.user)
-    return list_page(
-        request, "portal/certificates.html", OwnCertificateSearch, visible, export, limit=MAX_CERTIFICATES
-    )
+    filed = _filed(request)
+    context = {
+        "limit": MAX_CERTIFICATES,
+        "filed": filed[:FILED_SHOWN],
+        "has_more_filed": len(filed) > FILED_SHOWN,
+    }
+    return list_page(request, "portal/certificates.html", OwnCertificateSearch, visible, export, **context)
 
 
 def _instruments_of(request: Request) -> InstrumentQuerySet:

@@ -29,7 +29,8 @@ def test_a_standard_rests_on_a_verification_only_while_that_covers_it(lab):
     used_as.refresh_from_db()
     assert (used_as.valid_until, unsound_links()) == (source.valid_until, [])
 
-    before, after = (submit_run(lab.technician, lab.draft(using(n, water_thermometer=standard))) for n in (-6, -5))
+    drafts = (lab.draft(using(n, water_thermometer=standard)) for n in (-6, -5))
+    before, after = (submit_run(lab.technician, draft) for draft in drafts)
     notice = lab.issue(cracked(lab, calibrated(-5), source.run.instrument))
     assert [len(list(unsound_sources(run))) for run in (before, after)] == [0, 1]
     ((_used_as, (warning,)),) = unsound_links()

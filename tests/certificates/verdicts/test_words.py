@@ -9,6 +9,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from certificates import tasks
+from certificates.due import due_on
+from certificates.filed.models import FiledCertificate
+from certificates.filed.services import file_certificate
 from lims.laboratory.models import Laboratory
 from lims.mail.sending import send_owed
 from tests.support.browsing import Page, upload, visit
@@ -87,7 +90,7 @@ def test_lists_files_and_mail_tell_the_three_kinds_apart(lab, server):
     assert not visit(lab, lab.signatory, notice.run.instrument.get_absolute_url()).texts(GREEN)
     assert (zipped(lab), zipped(lab, "?kind=notice")) == (
         [calibration.number, certificate.number],
-        [notice.number],
+        [f"{notice.number}-notice"],
     )
 
     with later(minutes=11):
@@ -97,3 +100,18 @@ def test_lists_files_and_mail_tell_the_three_kinds_apart(lab, server):
     above = {"校准证书已发布": calibration, "检定证书已发布": certificate, "已出具检定结果通知书": notice}
     for words, document in above.items():
         assert f"{words}：\n\n- {document.number}，" in text.replace("\r", "")
+
+
+def test_the_portals_search_also_finds_what_was_filed_for_that_customer(lab):
+    instrument, sold = lab.instrument(), lab.instrument(lab.customers[1])
+    for each, number in ((instrument, "外2025-17"), (instrument, "外2025-18"), (sold, "外2025-17B")):
+        filed = FiledCertificate(instrument=each, number=number, issuer="某计量所", done_on=day(-30))
+        file_certificate(lab.manager, filed)
+    (section,) = visit(lab, lab.customer_a, reverse("portal"), q="2025-17").texts(".//*[@id='filed']")
+    assert [words in section for words in ("外2025-17", "did not seal", "外2025-18", "17B")] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert due_on(instrument) == instrument.due_after(day(-30))
