@@ -17,7 +17,7 @@ _TARGETS = {transition.action.value: transition.target for transition in TRANSIT
 def check_runs() -> Iterator[str]:
     for entry in vanished(Run):
         yield f"Run {entry.subject_name} is missing."
-    for batch in batches(Run.objects.prefetch_related("steps", "submissions__uses")):
+    for batch in batches(Run.objects.prefetch_related("steps__picture", "submissions__uses")):
         entries = entries_about(Run, batch)
         for run in batch:
             faults = [*_sheet(run, entries[run.pk]), *_steps(run, entries[run.pk]), *_submissions(run)]
@@ -54,6 +54,7 @@ def _agree(step: Step, entry: AuditEntry) -> bool:
     audited = (entry.actor_id, entry.actor_name, entry.details.get("sha256"))
     return (
         (step.actor_id, step.name, step.sha256) == audited
+        and (step.picture.sha256 if step.picture else None) == entry.details.get("signature_picture")
         and step.reason == entry.reason
         and abs(step.at - entry.at) < _SAME_TIME
     )
