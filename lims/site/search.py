@@ -5,8 +5,12 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from calibration.assessed_standards.filters import AssessedStandardSearch
+from calibration.assessed_standards.models import AssessedStandard
 from calibration.filters import RunSearch
 from calibration.models import Run
+from certificates.filed.filters import FiledCertificateSearch
+from certificates.filed.models import FiledCertificate
 from certificates.filters import CertificateSearch
 from certificates.models import Certificate
 from lims.accounts.access import Request, staff_page
@@ -40,21 +44,27 @@ def search(request: Request) -> HttpResponse:
             CertificateSearch,
             Certificate.objects.visible_to(user).select_related("submission"),
         ),
+        "filed": (FiledCertificateSearch, FiledCertificate.objects.visible_to(user).for_lists()),
         "orders": (OrderSearch, Order.objects.visible_to(user).with_progress().select_related("customer")),
         "instruments": (InstrumentSearch, Instrument.objects.visible_to(user).select_related("customer")),
         "customers": (CustomerSearch, Customer.objects.visible_to(user)),
         "runs": (RunSearch, Run.objects.visible_to(user).for_lists()),
         "requests": (RequestSearch, CalibrationRequest.objects.visible_to(user).for_lists()),
         "standards": (StandardSearch, Standard.objects.prefetch_related("certificates")),
+        "assessed_standards": (
+            AssessedStandardSearch,
+            AssessedStandard.objects.prefetch_related("certificates"),
+        ),
     }
     found: dict[str, list[Any]] = {
         name: list(kind({"q": words}, visible, request=request).qs[:SHOWN]) if words else []
         for name, (kind, visible) in searches.items()
     }
     numbered = [*found["certificates"], *found["orders"], *found["runs"], *found["requests"]]
-    # A standard's number is free text, and may be an instrument's serial number too.
-    if not any(things for name, things in found.items() if name != "standards"):
-        numbered += found["standards"]
+    # These numbers are free text, and may be an instrument's serial number too.
+    for free in ("standards", "filed"):
+        if not any(things for name, things in found.items() if name != free):
+            numbered += found[free]
     # Patterns may give a certificate, a record and an order the same number. Then the page lists them.
     if len(named := {thing.get_absolute_url() for thing in numbered if _is_called(thing, words)}) == 1:
         return redirect(named.pop())
