@@ -33,7 +33,8 @@ def _check(value, content):
 
 def _check_exchange(response, body):
     method, path = response.request["REQUEST_METHOD"].lower(), response.request["PATH_INFO"]
-    (route,) = (each for each in described()["paths"] if re.fullmatch(re.sub("{.*?}", "[^/]+", each), path))
+    routes = [each for each in described()["paths"] if re.fullmatch(re.sub("{.*?}", "[^/]+", each), path)]
+    (route,) = [path] if path in routes else routes
     operation = described()["paths"][route][method]
     content = operation["responses"][str(response.status_code)].get("content", {})
     if response.get("Content-Type") == "application/json":
