@@ -1,4 +1,4 @@
-"""The customer's pages for asking for a calibration."""
+"""The customer's pages for asking for a calibration or a verification."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ from lims.instruments.models import Instrument
 from lims.orders.exports import own_request_table
 from lims.orders.filters import OwnRequestSearch
 from lims.orders.forms import InstrumentsField, RequestForm
-from lims.orders.models import CalibrationRequest
+from lims.orders.models import CalibrationRequest, Service
 from lims.orders.request_views import visible_request
 from lims.orders.requests import cancel_request, requestable, send_request
 from lims.orders.serial_lists import MAX_ITEMS
@@ -62,7 +62,8 @@ def new_request(request: Request) -> HttpResponse:
     user = request.user
     if not user.customer_id:
         return redirect("requests")
-    initial = {"instruments": request.GET.getlist("instrument")}
+    initial: dict[str, Any] = {"instruments": request.GET.getlist("instrument")}
+    initial |= {"service": Service.VERIFICATION} if request.GET.get("service") == Service.VERIFICATION else {}
     form = RequestForm(Instrument.objects.visible_to(user), initial=initial, **posted(request))
     if form.is_valid():
         try:

@@ -104,6 +104,8 @@ def _read_description(like: Instrument) -> dict[str, str]:
         raise ValidationError(errors_by_field)
     if not errors:
         like.read_item()
+    if not like.has_procedure and not tidy(like.name):
+        errors_by_field["name"] = _("Say what it is, such as a vernier calliper.")
     return errors_by_field
 
 
@@ -113,7 +115,18 @@ def _shown(instrument: Instrument) -> str:
     )
     details = [instrument.model, *(local(entry.show(instrument.item[entry.key])) for entry in choices)]
     listed = ", ".join(text for text in details if text and text != named(instrument))
-    return f"{named(instrument)} {instrument.serial_number} ({listed})"
+    return f"{named(instrument)} {instrument.serial_number}" + (f" ({listed})" if listed else "")
+
+
+def _about_namesake(namesake: Instrument) -> str:
+    if namesake.has_procedure:
+        message = _("The customer's %(instrument)s has the procedure “%(kind)s”. If this is it, book it so.")
+    else:
+        message = _(
+            "The customer's %(instrument)s has no procedure. If this is it, give it one on its own page "
+            "first, so that it keeps its history."
+        )
+    return message % {"instrument": _shown(namesake), "kind": local(namesake.kind.title)}
 
 
 class _Booking:
@@ -121,7 +134,8 @@ class _Booking:
 
     def __init__(self, actor: User, like: Instrument, only: str = "") -> None:
         like.kind.require_in_use()
-        self.actor, self.like = actor, like
+        self.actor, self.like, self.is_one = actor, like, bool(only)
+        self.warnings: list[str] = []
         self.lacking = _read_description(like)
         self.owned, self.completion = Owned(like, near=only), Completion(actor, like)
         self.line_of: dict[int, int] = {}
@@ -149,9 +163,18 @@ class _Booking:
     def _new(self, line: Line) -> Instrument:
         near = self.owned.resembling(line.serial, is_described=not self.lacking)
         hint = _("Is it the customer's %(instrument)s?") % {"instrument": _shown(near)} if near else ""
+        namesake = self.owned.namesake(line.serial)
+        doubt = _about_namesake(namesake) if namesake else ""
         if self.lacking:
             self.needs_description = True
-            raise ValidationError([_("This item is new to the laboratory. Describe it below."), hint])
+            raise ValidationError(
+                [_("This item is new to the laboratory. Describe it below."), hint or doubt]
+            )
+        if doubt and self.is_one and self.like.has_procedure:
+            # Release 0.1.0's API took this call, so it is not asked a question.
+            self.warnings.append(doubt)
+        elif doubt:
+            self.questions.append(QuestionError(line, doubt, "namesake"))
         if near:
             advice = _("If so, give its number and description as they stand there.")
             self.questions.append(QuestionError(line, f"{hint} {advice}", f"like {near.serial_number}"))
@@ -190,7 +213,9 @@ def book_items(
             refused = [ValidationError(_on(line, " ".join(refusal.messages).strip()))]
         errors += [*(question for question in booking.questions if question.key not in insisted), *refused]
     if errors:
-        lacking = booking.lacking if booking.needs_description and like.item else {}
+        lacking = (
+            booking.lacking if booking.needs_description and (like.item or not like.has_procedure) else {}
+        )
         raise ValidationError({"listed": errors, **lacking})
     warnings = booking.completion.kept
     if listing.unread:
@@ -217,7 +242,8 @@ def book_one(actor: User, order: Order, like: Instrument, serial: str, *, insist
     if booking.questions and not insist:
         raise ValidationError(booking.questions[0].question, code="question")
     item = save_audited(actor, OrderItem(order=order, instrument=instrument))
-    return Booked([item], booking.returning, booking.completion.filled, booking.completion.kept)
+    warnings = [*booking.completion.kept, *booking.warnings]
+    return Booked([item], booking.returning, booking.completion.filled, warnings)
 
 
 @transaction.atomic

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from lims.core.spreadsheets.exports import Column, fields, table_of
 from lims.core.spreadsheets.tables import Table
 from lims.core.tags import named
-from lims.orders.models import CalibrationRequest, CalibrationRequestQuerySet, Order, OrderQuerySet
+from lims.orders.models import CalibrationRequest, CalibrationRequestQuerySet, Order, OrderQuerySet, Service
 
 
 def _own_state(order: Order) -> str:
@@ -22,6 +22,16 @@ def _progress() -> list[Column]:
     return [(_("Items"), "item_count"), (_("Certificates issued"), "issued_count")]
 
 
+def _service(found: OrderQuerySet | CalibrationRequestQuerySet) -> list[Column]:
+    """No column where it would only ever say calibration."""
+    is_needed = found.filter(service=Service.VERIFICATION).exists()
+    return [(_("work asked for"), lambda asked: asked.get_service_display())] if is_needed else []
+
+
+def _done() -> Column:
+    return _("Items done"), "done_count"
+
+
 def order_table(found: OrderQuerySet) -> Table:
     columns: list[Column] = [
         (_("Order"), "number"),
@@ -30,6 +40,8 @@ def order_table(found: OrderQuerySet) -> Table:
         *_progress(),
         (_("State"), lambda order: _("Late") if order.is_late else _own_state(order)),
         *fields(Order, "returned_on returned_to notes"),
+        _done(),
+        *_service(found),
     ]
     return table_of(_("Orders"), found, columns)
 
@@ -42,6 +54,8 @@ def own_order_table(found: OrderQuerySet) -> Table:
         *_progress(),
         (_("State"), _own_state),
         *fields(Order, "returned_on"),
+        _done(),
+        *_service(found),
     ]
     return table_of(_("Orders"), found, columns)
 
@@ -57,8 +71,10 @@ def _asked() -> list[Column]:
 
 
 def request_table(found: CalibrationRequestQuerySet) -> Table:
-    return table_of(_("Requests"), found, [(_("Request"), "number"), _customer(), *_asked()])
+    return table_of(
+        _("Requests"), found, [(_("Request"), "number"), _customer(), *_asked(), *_service(found)]
+    )
 
 
 def own_request_table(found: CalibrationRequestQuerySet) -> Table:
-    return table_of(_("Requests"), found, [(_("Request"), "number"), *_asked()])
+    return table_of(_("Requests"), found, [(_("Request"), "number"), *_asked(), *_service(found)])

@@ -3,42 +3,65 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from lims.accounts.models import User
-from lims.core.forms.fields import RegisterForm, TextField, entry_field
+from lims.core.forms.fields import DayField, RegisterForm, TextField, entry_field
 from lims.core.tags import named
 from lims.core.text.language import local
 from lims.core.text.numbers import per_unit
 from lims.customers.models import Customer
-from lims.instruments.kinds import KINDS
+from lims.instruments.kinds import NO_PROCEDURE, first_names, kind_at
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.orders.booking import QuestionError
 from lims.orders.details import DESCRIBED, label_of
 from lims.orders.models import DECISION_RULES, CalibrationRequest, Order, OrderItem
+from lims.orders.stages import Stage
+from lims.orders.verifications import verifying_procedures
 
 
 def _rules() -> list[tuple[str, Any]]:
     return [("", _("Not asked for")), *((key, local(name)) for key, name in DECISION_RULES.items())]
 
 
-def _points_field(unit: str) -> TextField:
+def _points_field(unit: str, *, is_verification: bool) -> TextField:
+    label = pgettext("verification", "Points asked for") if is_verification else _("Points asked for")
     return TextField(
-        label=_("Points asked for") + per_unit(unit),
+        label=label + per_unit(unit),
         max_length=2000,
         required=False,
         help_text=_("With spaces between them. Leave empty for the usual points."),
     )
 
 
-class OrderForm(RegisterForm):
+class _AskingForm(RegisterForm):
+    """It asks which service only where the laboratory can verify, or verification is asked for already."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if self.instance.is_verification or "service" in self.data or verifying_procedures():
+            self.fields["service"].required = False
+            self.fields["service"].help_text = _(
+                "A verification ends in a verdict by its regulation, and a pass has its own last valid day."
+            )
+        else:
+            del self.fields["service"]
+
+    def clean_service(self) -> str:
+        service: str = self.cleaned_data["service"] or self.instance.service
+        return service
+
+
+class OrderForm(_AskingForm):
     decision_rule = forms.ChoiceField(label=_("Statement of conformity"), choices=_rules, required=False)
 
     class Meta(RegisterForm.Meta):
         model = Order
         fields = [
             *("customer", "brought_by", "received_on", "promised_on"),
-            *("decision_rule", "prints_next_date", "notes"),
+            *("service", "decision_rule", "prints_next_date", "notes"),
         ]
         help_texts = {
             "notes": _("Only staff see these."),
@@ -87,17 +110,21 @@ class BookingForm(forms.Form):
     # The keys of the questions that were shown, so that the tick answers no other.
     asked = forms.CharField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, procedure: str, **options: Any) -> None:
+    def __init__(self, procedure: str, *, is_verification: bool = False, **options: Any) -> None:
         super().__init__(**options)
-        self.procedure, kind = procedure, KINDS[procedure]
+        self.procedure, kind = procedure, kind_at(procedure)
         for entry in kind.entries:
             self.fields[f"item.{entry.key}"] = field = entry_field(entry)
             field.required = False
         for name in DESCRIBED:
-            self.fields[name] = TextField(label=label_of(name), max_length=200, required=name == "name")
-        self.initial.update(name=kind.title.zh, name_en=kind.title.en)
+            self.fields[name] = TextField(label=label_of(name), max_length=200, required=False)
+        self.initial.update(first_names(procedure))
+        if procedure == NO_PROCEDURE:
+            self.fields["name"].help_text = _("Say what it is, such as a vernier calliper.")
+        else:
+            self.fields["name"].required = True
         if kind.point:
-            self.fields["points"] = _points_field(kind.point.unit)
+            self.fields["points"] = _points_field(kind.point.unit, is_verification=is_verification)
         self._offer_to_insist(bool(self.data.get("asked")))
 
     def _offer_to_insist(self, is_offered: bool) -> None:
@@ -135,7 +162,7 @@ class ItemForm(forms.Form):
     def __init__(self, item: OrderItem, **options: Any) -> None:
         super().__init__(initial={"condition": item.condition, "points": " ".join(item.points)}, **options)
         if point := item.instrument.kind.point:
-            self.fields["points"] = _points_field(point.unit)
+            self.fields["points"] = _points_field(point.unit, is_verification=item.order.is_verification)
 
 
 class InstrumentsField(forms.ModelMultipleChoiceField):
@@ -160,7 +187,42 @@ class InstrumentsField(forms.ModelMultipleChoiceField):
         return f"{named(obj)} {obj.serial_number} {obj.model}".strip()
 
 
-class RequestForm(RegisterForm):
+class ItemsField(InstrumentsField):
+    def __init__(self, items: QuerySet[OrderItem], **options: Any) -> None:
+        super().__init__(items, **options)  # type: ignore[arg-type]
+        self.unknown = _("A ticked item has since had a run started or a certificate filed, or is gone.")
+        self.error_messages["invalid_choice"] = self.unknown
+
+
+class ProgressForm(forms.Form):
+    stage = forms.ChoiceField(label=_("Progress"), choices=Stage)
+    stage_on = DayField(label=_("Date"), required=False, help_text=_("Leave empty for today."))
+    subcontractor = TextField(
+        label=_("Subcontractor"), max_length=200, required=False, help_text=_("Only staff see this.")
+    )
+
+    def __init__(self, items: QuerySet[OrderItem], ticked: list[int], **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["items"] = ItemsField(items)
+        self.listed = list(items)
+        chosen = [item for item in self.listed if item.pk in ticked] or self.listed
+        if all(item.instrument.has_procedure for item in self.listed):
+            self.fields["stage"].choices = [(s.value, s.label) for s in (Stage.WAITING, Stage.SUBCONTRACTED)]  # type: ignore[attr-defined]
+        self.initial["items"] = ticked if len(self.listed) > 1 else [item.pk for item in self.listed]
+        self.initial["stage"] = _likely_next(chosen[0]) if chosen else Stage.WAITING
+
+    @property
+    def ticked(self) -> list[int]:
+        return InstrumentsField.ids_in([str(each) for each in self["items"].value() or []])
+
+
+def _likely_next(item: OrderItem) -> Stage:
+    if item.instrument.has_procedure:
+        return Stage.SUBCONTRACTED if item.stage == Stage.WAITING else Stage.WAITING
+    return Stage.IN_HAND if item.stage == Stage.WAITING and not item.order.returned_on else Stage.DONE
+
+
+class RequestForm(_AskingForm):
     decision_rule = forms.ChoiceField(
         label=_("Statement of conformity"),
         choices=_rules,
@@ -173,7 +235,7 @@ class RequestForm(RegisterForm):
 
     class Meta(RegisterForm.Meta):
         model = CalibrationRequest
-        fields = ["new_items", "wanted_on", "decision_rule", "prints_next_date", "note"]
+        fields = ["new_items", "wanted_on", "service", "decision_rule", "prints_next_date", "note"]
         help_texts = {
             "new_items": _("For each: what it is, its size or range, and its serial number."),
             "prints_next_date": _("It follows from each instrument's interval."),
@@ -186,7 +248,7 @@ class RequestForm(RegisterForm):
         self.fields["instruments"] = InstrumentsField(instruments)
 
 
-class AcceptForm(RegisterForm):
+class AcceptForm(_AskingForm):
     """The order that a request becomes, filled in with its wishes."""
 
     decision_rule = OrderForm.declared_fields["decision_rule"]

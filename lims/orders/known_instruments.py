@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from lims.core.text import narrow
 from lims.core.text.numbers import plain
 from lims.instruments.models import Instrument
 from lims.orders.models import OrderItem, label_in
@@ -28,8 +29,18 @@ def conflicts(known: Instrument, like: Instrument) -> set[str]:
     return {key for key, value in _by_value(like).items() if own.get(key, value) != value}
 
 
+def _folded(text: str) -> str:
+    return "".join(narrow(text).lower().split())
+
+
 def fits(known: Instrument, like: Instrument) -> bool:
-    """Whether they agree in the data that every instrument of this kind must have."""
+    """Whether they agree in the data that every instrument of this kind must have.
+
+    With no procedure there are no such data, so the name and the model tell, where both have them.
+    """
+    if not known.has_procedure:
+        pairs = ((known.name, like.name), (known.model, like.model))
+        return all(_folded(own) == _folded(typed) for own, typed in pairs if own and typed)
     return not conflicts(known, like) & {entry.key for entry in known.kind.entries if entry.required}
 
 
@@ -82,9 +93,26 @@ class Owned:
             )
         return found[0] if found else None
 
+    def _near(self, serial: str) -> Iterator[Instrument]:
+        return (each for spelling in _spellings(serial) for each in self._by_spelling.get(spelling, []))
+
+    def namesake(self, serial: str) -> Instrument | None:
+        """One of this number that has no procedure where the list has one, or the other way round.
+
+        Booked as new, it would be registered twice and part with its history.
+        """
+        others = (each for each in self._near(serial) if each.has_procedure != self.like.has_procedure)
+        same = (each for each in others if each.serial_number.lower() == serial.lower())
+        own = _folded(self.like.name)
+        return next((each for each in same if own in _folded(each.name) or _folded(each.name) in own), None)
+
     def resembling(self, serial: str, *, is_described: bool) -> Instrument | None:
         """One of nearly this number, and of the same size where that is known, whatever its material."""
-        near = (each for spelling in _spellings(serial) for each in self._by_spelling.get(spelling, []))
+        near = (each for each in self._near(serial) if each.has_procedure == self.like.has_procedure)
+        if is_described and not self.like.has_procedure:
+            # 游标卡尺 may be typed as 卡尺 the next time.
+            same, name = self.by_serial.get(serial.lower(), []), _folded(self.like.name)
+            return next((each for each in near if each in same or _folded(each.name) == name), None)
         if is_described:
             return next((each for each in near if _size(each) == _size(self.like)), None)
         return next((each for each in near if each.procedure == self.like.procedure), None)

@@ -19,7 +19,7 @@ from lims.orders.models import Order, OrderItem
 
 # As documents.css sets a label: the width of its text in points, and each size of type with its lines.
 _LABEL_WIDTH = 72
-_LABEL_SIZES = ((7.0, 4), (5.5, 6))
+_LABEL_SIZES = ((7.0, 5), (5.5, 7))
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,17 @@ def _label(item: OrderItem) -> _Label:
     texts = [
         spell_fontless(text) for text in (instrument.serial_number, instrument.name, instrument.model) if text
     ]
+    number = spell_fontless(item.order.number)
     (usual, room), small = _LABEL_SIZES
-    is_small = sum(len(broken(text, _LABEL_WIDTH / usual)) for text in texts) > room
+    is_small = sum(len(broken(text, _LABEL_WIDTH / usual)) for text in (*texts, number)) > room
     size, room = small if is_small else (usual, room)
+    # A laboratory's own number for the order may be long.
+    last = shortened(number, _LABEL_WIDTH / size, 2)
+    room -= len(last)
     lines: list[str] = []
     for n, text in enumerate(texts, 1):
         lines += shortened(text, _LABEL_WIDTH / size, room - len(lines) - (len(texts) - n))
-    return _Label(item.code, lines, is_small)
+    return _Label(item.code, lines + last, is_small)
 
 
 def _print(paper: str, order: Order, items: Sequence[OrderItem | _Label], assets: dict[str, Asset]) -> bytes:

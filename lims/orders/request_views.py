@@ -14,6 +14,7 @@ from lims.orders.filters import RequestSearch
 from lims.orders.forms import AcceptForm, DeclineForm
 from lims.orders.models import CalibrationRequest, Order
 from lims.orders.requests import accept_request, decline_request, order_for
+from lims.orders.verifications import cannot_verify
 
 
 def visible_request(request: Request, pk: int) -> CalibrationRequest:
@@ -26,9 +27,15 @@ def requests(request: Request) -> HttpResponse:
     return list_page(request, "orders/requests.html", RequestSearch, visible, request_table)
 
 
+def _unverifiable(asked: CalibrationRequest) -> list[str]:
+    procedures = asked.known.values_list("procedure", flat=True)
+    return cannot_verify(asked, procedures) if asked.is_open else []
+
+
 @staff_page()
 def one_request(request: Request, pk: int) -> HttpResponse:
-    return render(request, "orders/request.html", {"asked": visible_request(request, pk)})
+    asked = visible_request(request, pk)
+    return render(request, "orders/request.html", {"asked": asked, "unverifiable": _unverifiable(asked)})
 
 
 def _answered(request: Request, asked: CalibrationRequest) -> HttpResponse:
@@ -53,7 +60,16 @@ def accept(request: Request, pk: int) -> HttpResponse:
     form = AcceptForm(asked, instance=order, **posted(request))
     title = _("Accept the request %(number)s") % {"number": asked.number}
     back = asked.get_absolute_url()
-    return form_page(request, form, save, title=title, back=back, template="orders/accept.html", asked=asked)
+    return form_page(
+        request,
+        form,
+        save,
+        title=title,
+        back=back,
+        template="orders/accept.html",
+        asked=asked,
+        unverifiable=_unverifiable(asked),
+    )
 
 
 @staff_page(*INTAKE)

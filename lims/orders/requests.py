@@ -1,4 +1,4 @@
-"""A customer's request for calibration, and the laboratory's answer to it."""
+"""A customer's request for calibration or verification, and the laboratory's answer to it."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from lims.accounts.models import User
 from lims.audit.services import audit, save_audited
 from lims.core.text import tidy
 from lims.customers.models import Customer
-from lims.instruments.kinds import KINDS
+from lims.instruments.kinds import KINDS, kind_at
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.orders.booking import book_known
 from lims.orders.models import CalibrationRequest, Order, OrderItem
@@ -63,13 +63,14 @@ def _check_items(actor: User, asked: CalibrationRequest, ids: set[int]) -> None:
             {"instruments": _("An order holds at most %(limit)d items.") % {"limit": MAX_ITEMS}}
         )
     for key in Instrument.objects.visible_to(actor).filter(pk__in=ids).values_list("procedure", flat=True):
-        KINDS[key].require_in_use()
+        kind_at(key).require_in_use()
     if requestable(actor).filter(pk__in=ids).count() != len(ids):
         message = _(
             "One of these is already in the laboratory or in a request. Check the list, and send it again."
         )
         raise ValidationError({"instruments": message})
-    if not ids and asked.customer.requests.filter(state=State.OPEN, new_items=asked.new_items).exists():
+    alike = asked.customer.requests.filter(state=State.OPEN, service=asked.service, new_items=asked.new_items)
+    if not ids and alike.exists():
         raise ValidationError({"new_items": _("An open request already asks for these.")})
 
 
@@ -77,7 +78,7 @@ def _check_items(actor: User, asked: CalibrationRequest, ids: set[int]) -> None:
 def send_request(
     actor: User, asked: CalibrationRequest, instruments: Sequence[Instrument]
 ) -> CalibrationRequest:
-    """Record a customer's request to have some instruments calibrated.
+    """Record a customer's request to have some instruments calibrated or verified.
 
     `asked` is unsaved, and holds the wishes.
     """
@@ -126,6 +127,7 @@ def order_for(asked: CalibrationRequest) -> Order:
         customer=asked.customer,
         received_on=today,
         promised_on=asked.wanted_on if asked.wanted_on and asked.wanted_on >= today else None,
+        service=asked.service,
         decision_rule=asked.decision_rule,
         prints_next_date=asked.prints_next_date,
         notes=asked.note,

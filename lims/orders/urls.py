@@ -8,6 +8,7 @@ urlpatterns = [
     path("orders/<int:pk>/", views.order, name="order"),
     path("orders/<int:pk>/edit/", views.edit_order, name="edit_order"),
     path("orders/<int:pk>/book/", views.book, name="book_items"),
+    path("orders/<int:pk>/progress/", views.progress, name="order_progress"),
     path("orders/<int:pk>/return/", views.give_back, name="give_back"),
     path("orders/<int:pk>/receipt/", views.paper, {"name": "receipt"}, name="order_receipt"),
     path("orders/<int:pk>/labels/", views.paper, {"name": "labels"}, name="order_labels"),

@@ -11,14 +11,17 @@ from lims.core.forms.pages import form_page, posted
 from lims.core.lists.search import list_page
 from lims.core.tags import named
 from lims.core.text.language import local
-from lims.instruments.kinds import KINDS, kinds_in_use
+from lims.instruments.kinds import NO_PROCEDURE, every_kind, kinds_in_use
 from lims.orders.booking import book_items
 from lims.orders.exports import order_table
 from lims.orders.filters import OrderSearch
-from lims.orders.forms import BookingForm, ItemForm, OrderForm, ReturnForm
+from lims.orders.forms import BookingForm, InstrumentsField, ItemForm, OrderForm, ProgressForm, ReturnForm
 from lims.orders.models import Order, OrderItem
 from lims.orders.papers import send_paper
+from lims.orders.progress import followed_by_hand, record_progress
 from lims.orders.services import describe_item, remove_item, return_order, save_order
+from lims.orders.stages import Stage
+from lims.orders.verifications import cannot_verify, runs_to_follow, unverifiable_in, verifying_procedures
 
 
 def visible_order(request: Request, pk: int) -> Order:
@@ -33,7 +36,9 @@ def orders(request: Request) -> HttpResponse:
 
 @staff_page()
 def order(request: Request, pk: int) -> HttpResponse:
-    return render(request, "orders/detail.html", {"order": visible_order(request, pk)})
+    found = visible_order(request, pk)
+    context = {"order": found, "unverifiable": unverifiable_in(found)}
+    return render(request, "orders/detail.html", context)
 
 
 @staff_page(*INTAKE)
@@ -43,6 +48,9 @@ def edit_order(request: Request, pk: int | None = None) -> HttpResponse:
 
     def save(form: OrderForm) -> Order | str:
         saved = save_order(request.user, found)
+        if not is_new and "service" in form.changed_data and (count := runs_to_follow(saved)):
+            message = _("Runs that stop until a technician takes this change up: %(count)d.")
+            messages.warning(request, message % {"count": count})
         return reverse("book_items", args=[saved.pk]) if is_new else saved
 
     initial = {"customer": request.GET.get("customer")} if is_new else {}
@@ -50,14 +58,18 @@ def edit_order(request: Request, pk: int | None = None) -> HttpResponse:
     title, back = (
         (_("New order"), reverse("orders")) if is_new else (_("Edit the order"), found.get_absolute_url())
     )
-    return form_page(request, form, save, title=title, back=back)
+    return form_page(request, form, save, title=title, back=back, template="orders/form.html")
 
 
 @staff_page(*INTAKE)
 def book(request: Request, pk: int) -> HttpResponse:
     found, key = visible_order(request, pk), request.GET.get("procedure", "")
-    if key not in KINDS or (KINDS[key].is_retired and request.method != "POST"):
-        return render(request, "orders/choose_kind.html", {"kinds": kinds_in_use(), "order": found})
+    kind = every_kind().get(key)
+    if not kind or (kind.is_retired and request.method != "POST"):
+        kinds = kinds_in_use()
+        unable = dict(kinds).keys() - verifying_procedures() if found.is_verification else ()
+        context = {"kinds": kinds, "other": NO_PROCEDURE, "unable": unable, "order": found}
+        return render(request, "orders/choose_kind.html", context)
 
     def save(form: BookingForm) -> Order:
         listed, points = form.cleaned_data["listed"], form.cleaned_data.get("points", "")
@@ -76,11 +88,36 @@ def book(request: Request, pk: int) -> HttpResponse:
             messages.warning(request, warning)
         return found
 
-    title = _("Book into %(number)s: %(kind)s") % {"number": found.number, "kind": local(KINDS[key].title)}
-    form, back = BookingForm(key, **posted(request)), found.get_absolute_url()
+    title = _("Book into %(number)s: %(kind)s") % {"number": found.number, "kind": local(kind.title)}
     return form_page(
-        request, form, save, title=title, back=back, template="orders/book.html", confirm=False, order=found
+        request,
+        BookingForm(key, is_verification=found.is_verification, **posted(request)),
+        save,
+        title=title,
+        back=found.get_absolute_url(),
+        template="orders/book.html",
+        confirm=False,
+        order=found,
+        unverifiable=cannot_verify(found, [key]),
     )
+
+
+@staff_page(*INTAKE)
+def progress(request: Request, pk: int) -> HttpResponse:
+    found = visible_order(request, pk)
+    items = followed_by_hand(found.items.select_related("instrument"))
+
+    def save(form: ProgressForm) -> Order:
+        typed = form.cleaned_data
+        record_progress(
+            request.user, typed["items"], typed["stage"], typed["stage_on"], typed["subcontractor"]
+        )
+        return found
+
+    form = ProgressForm(items, InstrumentsField.ids_in(request.GET.getlist("item")), **posted(request))
+    title = _("Record progress in %(number)s") % {"number": found.number}
+    back = found.get_absolute_url()
+    return form_page(request, form, save, title=title, back=back, template="orders/items/progress.html")
 
 
 @staff_page(*INTAKE)
@@ -102,7 +139,7 @@ def give_back(request: Request, pk: int) -> HttpResponse:
     initial = (
         {} if found.returned_on else {"returned_on": timezone.localdate(), "returned_to": found.brought_by}
     )
-    owed = found.item_count - found.issued_count
+    owed = found.item_count - found.done_count
     return form_page(
         request,
         ReturnForm(owed, instance=found, initial=initial, **posted(request)),
@@ -111,6 +148,7 @@ def give_back(request: Request, pk: int) -> HttpResponse:
         back=found.get_absolute_url(),
         template="orders/give_back.html",
         owed=owed,
+        away=followed_by_hand(found.items.filter(stage=Stage.SUBCONTRACTED)).count(),
     )
 
 

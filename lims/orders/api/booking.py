@@ -8,14 +8,16 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from lims.accounts.models import User
-from lims.api.fields import Changed, Listed, Sent, Visible, refuse_unknown, text, texts
+from lims.api.fields import Changed, Day, Listed, Sent, Visible, refuse_unknown, text, texts
 from lims.core.text import narrow, tidy
-from lims.instruments.kinds import KINDS
+from lims.instruments.kinds import every_kind, first_names
 from lims.instruments.models import Instrument
 from lims.orders.booking import MAX_POINTS, Booked, book_known, book_one, read_points
 from lims.orders.details import DESCRIBED
 from lims.orders.models import Order, OrderItem
 from lims.orders.services import describe_item
+from lims.orders.stages import Stage
+from lims.orders.verifications import cannot_verify
 
 # The customer is locked meanwhile, and on SQLite every writer waits.
 MAX_AT_ONCE = 100
@@ -35,7 +37,8 @@ class ItemToBook(Wishes):
     """Either `instrument`, or `procedure` and `serial_number`, with a description if it is new."""
 
     instrument = Visible(queryset=Instrument.objects.all(), required=False)
-    procedure, serial_number = text(40), text(200)
+    procedure = text(40, "A procedure's `key`; or `_other` for a kind that has none, with its `name`.")
+    serial_number = text(200)
     item = texts("By the keys of the procedure's `item`.")
     name, name_en, model, maker = text(200), text(200), text(200), text(200)
     insist = serializers.BooleanField(
@@ -51,6 +54,12 @@ class ItemChange(Changed, Wishes):
     pass
 
 
+class ItemProgress(Changed):
+    stage = serializers.ChoiceField(Stage.values)
+    stage_on = Day(required=False, help_text="Today, if this is left out.")
+    subcontractor = text(200, "Needed for `subcontracted`.")
+
+
 def describe(actor: User, item: OrderItem, sent: dict[str, Any]) -> OrderItem:
     points = sent.get("points", item.points)
     for index, point in enumerate(points):
@@ -60,11 +69,12 @@ def describe(actor: User, item: OrderItem, sent: dict[str, Any]) -> OrderItem:
 
 
 def _like(sent: dict[str, Any]) -> Instrument:
-    if not (kind := KINDS.get(sent.get("procedure", ""))):
-        raise ValidationError({"procedure": _("Give one of: %(choices)s.") % {"choices": ", ".join(KINDS)}})
+    kinds = every_kind()
+    if not (kind := kinds.get(sent.get("procedure", ""))):
+        raise ValidationError({"procedure": _("Give one of: %(choices)s.") % {"choices": ", ".join(kinds)}})
     item = {key: typed or "" for key, typed in sent.get("item", {}).items()}
     refuse_unknown(item, (entry.key for entry in kind.entries), "item.")
-    described = {"name": kind.title.zh, "name_en": kind.title.en}
+    described = first_names(sent["procedure"])
     described |= {name: tidy(sent[name]) for name in DESCRIBED if sent.get(name)}
     return Instrument(procedure=sent["procedure"], item=item, **described)
 
@@ -84,16 +94,17 @@ def _book(actor: User, order: Order, sent: dict[str, Any]) -> Booked:
 
 @transaction.atomic
 def book_all(actor: User, order: Order, items: list[dict[str, Any]]) -> list[str]:
-    """Book every item, or none. Returns the notes on what the register took and did not take."""
-    notes, errors = [], {}
+    """Book every item, or none. Returns notes on what the register took, and what cannot be verified."""
+    notes, errors, procedures = [], {}, set()
     for index, sent in enumerate(items):
         try:
             booked = _book(actor, order, sent)
             notes += [*booked.filled, *booked.warnings]
+            procedures.add(booked.items[0].instrument.procedure)
         except ValidationError as refusal:
             itself = "instrument" if "instrument" in sent else "serial_number"
             for name, listed in refusal.update_error_dict({}).items():
                 errors[f"items.{index}.{itself if name in {'listed', NON_FIELD_ERRORS} else name}"] = listed
     if errors:
         raise ValidationError(errors)
-    return notes
+    return [*notes, *cannot_verify(order, procedures)]

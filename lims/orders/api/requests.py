@@ -80,7 +80,9 @@ class RequestViewSet(Resource):
     def changed_at(self) -> Any:
         return latest("updated_at", newest(Instrument.objects.filter(requests=OuterRef("pk"))))
 
-    @operation("Ask for a calibration", CalibrationRequestSerializer, NewCalibration, status=201)
+    @operation(
+        "Ask for a calibration or a verification", CalibrationRequestSerializer, NewCalibration, status=201
+    )
     def create(self, request: Any) -> Response:
         """For a customer's login."""
         sent = self.sent()

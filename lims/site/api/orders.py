@@ -14,48 +14,81 @@ from rest_framework.response import Response
 from calibration.models import Run, State
 from calibration.sheets.orders import with_runs
 from certificates.documents.bundles import send_certificates
+from certificates.filed.models import FiledCertificate
 from lims.accounts.access import INTAKE
-from lims.accounts.models import Role
+from lims.accounts.models import Role, User
 from lims.api.fields import Changed, Listed, Numbered, SentModel, Shown, numbered
 from lims.api.syncing import any_since, last_audited, latest, newest
 from lims.api.views import Endpoint, Resource, changed, operation
 from lims.audit.models import AuditEntry
-from lims.orders.api.booking import MAX_AT_ONCE, Booking, ItemChange, ItemToBook, book_all, describe
+from lims.orders.api.booking import (
+    MAX_AT_ONCE,
+    Booking,
+    ItemChange,
+    ItemProgress,
+    ItemToBook,
+    book_all,
+    describe,
+)
 from lims.orders.api.requests import WithRule
 from lims.orders.filters import ApiOrderSearch
 from lims.orders.forms import OrderForm, ReturnForm
 from lims.orders.models import Order, OrderItem
 from lims.orders.papers import send_paper
+from lims.orders.progress import record_progress, with_outcome
 from lims.orders.services import remove_item, return_order, save_order
+from lims.orders.stages import Stage
 
 _TYPED, _RETURN = OrderForm.Meta.fields, ReturnForm.Meta.fields
 
 
 class OrderItemSerializer(Shown):
-    staff_only = ("run",)
+    staff_only = ("run", "subcontractor")
     updated_at = None  # type: ignore[assignment]
     code = serializers.CharField(help_text="As on its label.")
     points = serializers.ListField(child=serializers.CharField())
-    progress = serializers.SerializerMethodField()
+    progress = serializers.SerializerMethodField(
+        help_text="It is `issued` only with a `certificate`. An item can be done without one: see `is_done`."
+    )
+    is_done = serializers.BooleanField(
+        help_text="It has a certificate, a notice or a filed certificate, or its `stage` is `done`."
+    )
     run = serializers.SerializerMethodField()
     certificate = serializers.SerializerMethodField(help_text="The valid one, once it is issued.")
+    verification_notice = serializers.SerializerMethodField(help_text="Issued if it failed its verification.")
+    filed_certificates = serializers.SerializerMethodField(help_text="Those made elsewhere for this stay.")
 
     class Meta:
         model = OrderItem
         fields = ["id", "code", "order", "instrument", "condition", "points"]
-        fields += ["progress", "run", "certificate", "version"]
+        fields += ["progress", "run", "certificate", "verification_notice", "filed_certificates"]
+        fields += ["stage", "stage_on", "subcontractor", "is_done", "version"]
+        extra_kwargs = {
+            "stage": {"help_text": "As staff recorded it. A run takes its place, once there is one."}
+        }
 
     def get_progress(self, item: Any) -> Literal["received", "calibrating", "issued"]:
-        return "issued" if self.get_certificate(item) else "calibrating" if item.live_runs else "received"
+        is_begun = item.live_runs or item.is_done or item.stage != Stage.WAITING
+        return "issued" if self.get_certificate(item) else "calibrating" if is_begun else "received"
 
     def get_run(self, item: Any) -> int | None:
         return next((run.pk for run in item.live_runs), None)
 
-    def get_certificate(self, item: Any) -> Numbered | None:
+    def _issued(self, item: Any, *, is_notice: bool) -> Numbered | None:
         issued = (run.certificate for run in item.live_runs if run.state == State.ISSUED)
         user = self.context["request"].user
         # An amendment may have been made out to another customer.
-        return numbered(next((c for c in issued if user.is_staff or c.customer_id == user.customer_id), None))
+        own = (c for c in issued if user.is_staff or c.customer_id == user.customer_id)
+        return numbered(next((c for c in own if c.is_notice == is_notice), None))
+
+    def get_certificate(self, item: Any) -> Numbered | None:
+        return self._issued(item, is_notice=False)
+
+    def get_verification_notice(self, item: Any) -> Numbered | None:
+        return self._issued(item, is_notice=True)
+
+    def get_filed_certificates(self, item: Any) -> list[Numbered]:
+        return [{"id": filed.pk, "number": filed.number} for filed in item.filed]
 
 
 class OrderSerializer(Shown):
@@ -70,7 +103,8 @@ class OrderSerializer(Shown):
 
 class BookedOrderSerializer(OrderSerializer):
     warnings = serializers.ListField(
-        child=serializers.CharField(), help_text="What the register took, or did not, of known instruments."
+        child=serializers.CharField(),
+        help_text="What the register took, or did not, of known instruments; what cannot be verified here.",
     )
 
     class Meta(OrderSerializer.Meta):
@@ -105,6 +139,10 @@ class GivingBack(Changed, SentModel):
         extra_kwargs = {"returned_to": {"required": True}}
 
 
+def _items_for(user: User) -> QuerySet[OrderItem]:
+    return with_outcome(with_runs(OrderItem.objects.visible_to(user)), user)
+
+
 class OrderViewSet(Resource):
     """What customers brought in, with each item. A customer gets their own."""
 
@@ -113,7 +151,7 @@ class OrderViewSet(Resource):
     orderings = ("received_on", "created_at")
 
     def visible(self) -> QuerySet:
-        items = Prefetch("items", with_runs(OrderItem.objects.visible_to(self.user)))
+        items = Prefetch("items", _items_for(self.user))
         return Order.objects.visible_to(self.user).with_progress().prefetch_related(items)
 
     def changed_at(self) -> Any:
@@ -124,6 +162,7 @@ class OrderViewSet(Resource):
             # An instrument that is sold leaves its former owner's view of the order.
             newest(items, "instrument__updated_at"),
             newest(Run.objects.filter(order_item__order=OuterRef("pk"))),
+            newest(FiledCertificate.objects.filter(instrument__stays__order=OuterRef("pk"))),
             last_audited("orders.order", "removed_item"),
         )
 
@@ -131,7 +170,9 @@ class OrderViewSet(Resource):
         removals = AuditEntry.objects.filter(
             subject_type="orders.order", action="removed_item", at__gte=moment
         )
-        parts = (f"{part}__updated_at" for part in ("items", "items__instrument", "items__runs"))
+        # By instrument, as a filed certificate that is corrected may leave its item.
+        related = ("items", "items__instrument", "items__runs", "items__instrument__filed_certificates")
+        parts = (f"{part}__updated_at" for part in related)
         return [*any_since(moment, "updated_at", *parts), Q(pk__in=removals.values("subject_id"))]
 
     def _booked(self, order: Order, warnings: list[str]) -> Response:
@@ -170,7 +211,7 @@ class OrderViewSet(Resource):
     @operation("Download its valid certificates", "application/zip")
     @action(detail=True)
     def certificates(self, request: Any, pk: int) -> HttpResponseBase:
-        return send_certificates(self.user, self.get_object())
+        return send_certificates(self.user, self.get_object(), with_notices=False)
 
     @operation("Print its receipt", "application/pdf", roles=Role)
     @action(detail=True)
@@ -190,13 +231,21 @@ class ItemViewSet(mixins.RetrieveModelMixin, Endpoint):
     queryset, serializer_class = OrderItem.objects.none(), OrderItemSerializer
 
     def visible(self) -> QuerySet:
-        return with_runs(OrderItem.objects.visible_to(self.user))
+        return _items_for(self.user)
 
     @operation("Note a defect, or the points asked for", OrderItemSerializer, ItemChange, roles=INTAKE)
     def partial_update(self, request: Any, pk: int) -> Response:
         """Only before its run is started."""
         with self.changing() as (item, sent):
             return self.answer(describe(self.user, item, sent))
+
+    @operation("Record its progress", OrderItemSerializer, ItemProgress, roles=INTAKE)
+    @action(detail=True, methods=["post"])
+    def progress(self, request: Any, pk: int) -> Response:
+        """For an item with no run. One that has a procedure can only be `waiting` or `subcontracted`."""
+        with self.changing() as (item, sent):
+            stage, on, subcontractor = sent["stage"], sent.get("stage_on"), sent.get("subcontractor", "")
+            return self.answer(record_progress(self.user, [item], stage, on, subcontractor)[0])
 
     @operation("Take out an item that was booked by mistake", {204: None}, roles=INTAKE)
     def destroy(self, request: Any, pk: int) -> Response:

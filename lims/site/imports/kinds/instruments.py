@@ -15,7 +15,7 @@ from lims.core.text import Text
 from lims.core.text.entries import Entry
 from lims.core.text.language import local
 from lims.instruments.intervals import read_interval
-from lims.instruments.kinds import KINDS
+from lims.instruments.kinds import KINDS, NO_PROCEDURE, every_kind, first_names, kind_at
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
 from lims.orders.known_instruments import conflicts, fits
@@ -110,7 +110,7 @@ def _own_columns(procedure: Procedure) -> OwnColumns:
 
 
 def _procedure(cell: Cell) -> str:
-    return choice_of(as_words(cell), ((key, kind.title) for key, kind in KINDS.items()))
+    return choice_of(as_words(cell), ((key, kind.title) for key, kind in every_kind().items()))
 
 
 def _column_to_add(entry: Entry, headings: dict[str, str]) -> Text:
@@ -134,7 +134,10 @@ def _advice(rows: Sequence[Row]) -> dict[str, tuple[str, ...]]:
             columns = listed(_column_to_add(entry, headings) for entry in lacking)
             advice[key] = (local(_ADD_COLUMNS.format(procedure=kind.title, columns=columns)),)
     if "procedure" not in filled:
-        heading, titles = field_label(Instrument, "procedure"), listed(kind.title for kind in KINDS.values())
+        heading, titles = (
+            field_label(Instrument, "procedure"),
+            listed(kind.title for kind in every_kind().values()),
+        )
         first = local(_ADD_PROCEDURE.format(heading=heading, choices=titles))
         advice[""] = (first, *(line for (line,) in advice.values()))
     return advice
@@ -191,22 +194,30 @@ def _read(
     procedure = row.read("procedure", _procedure)
     if "procedure" not in row.cells:
         named = {key for key, kind in KINDS.items() if values.get("name") in (kind.title.zh, kind.title.en)}
-        likely = named or {instrument.procedure for instrument in namesakes}
+        as_named = Instrument(name=values.get("name", ""))
+        likely = named or {each.procedure for each in namesakes if each.has_procedure or fits(each, as_named)}
         procedure = likely.pop() if len(likely) == 1 else None
     if not procedure:
-        row.refuse(_WHICH_PROCEDURE.format(choices=listed(k.title for k in KINDS.values())), "procedure")
+        row.refuse(
+            _WHICH_PROCEDURE.format(choices=listed(k.title for k in every_kind().values())), "procedure"
+        )
         row.advice = advice.get("", ())
         return None
-    kind = KINDS[procedure]
-    if own := _own(procedure):
+    kind = kind_at(procedure)
+    if procedure != NO_PROCEDURE and (own := _own(procedure)):
         own.read(row)
     item = row.entries(kind.entries, _ITEM)
     row.refuse_others(kind.entries, _ITEM, kind.title)
     if row.causes:
         return None
     like = Instrument(customer=customer, procedure=procedure, serial_number=serial, item=item)
+    like.name, like.model = (values.get(name, "") for name in ("name", "model"))
     # Glassware is often numbered 1, 2, 3 in each size, so another size is another instrument.
     fitting = [stored for stored in namesakes if stored.procedure == procedure and fits(stored, like)]
+    if not fitting and like.has_procedure:
+        # One that was registered before it had a procedure is given this one.
+        as_named = Instrument(name=like.name or kind.title.zh, model=like.model)
+        fitting = [stored for stored in namesakes if not stored.has_procedure and fits(stored, as_named)]
     return _Wanted(row, values, like, namesakes, fitting)
 
 
@@ -218,9 +229,9 @@ def _described(instrument: Instrument) -> dict[str, str]:
 
 def _edited(wanted: _Wanted, stored: Instrument | None) -> Instrument:
     instrument, title = copy(stored or wanted.like), wanted.like.kind.title
-    instrument.item = instrument.item | wanted.like.item
+    instrument.procedure, instrument.item = wanted.like.procedure, instrument.item | wanted.like.item
     if not stored and wanted.values.get("name", title.zh) == title.zh:
-        instrument.name, instrument.name_en = title.zh, title.en
+        register_rows.assign(instrument, first_names(instrument.procedure))
     register_rows.assign(instrument, wanted.values)
     if stored and wanted.values.get("name") == title.zh and stored.kind.name_of(stored.item):
         # As it was added, the procedure's title gave way to a closer name. It must not come back.
@@ -253,7 +264,9 @@ def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]
             continue
         after = _described(instrument)
         item = tuple(sorted(instrument.item_by_value().items()))
-        words = map(folded, (instrument.model, instrument.maker))
+        words = map(
+            folded, (instrument.model, instrument.maker, "" if instrument.has_procedure else instrument.name)
+        )
         twin = (instrument.customer_id, instrument.procedure, instrument.serial_number.lower(), item, *words)
         if stored and not repeats.is_first(row, stored.pk, after):
             continue
@@ -270,8 +283,10 @@ KIND = Kind(
     Text("Instruments", "器具"),
     Text(
         "One row to an instrument, whose customer must be registered. A known serial number of the same kind "
-        "and size updates that instrument. One file may mix procedures.",
-        "每件器具一行，其客户须已登记。出厂编号、类型和规格均相同的，更新该器具。一个文件可包含多个校准项目。",
+        "and size updates that instrument. One file may mix procedures. For a kind that has none, write "
+        "“Other” as its procedure, and give its name.",
+        "每件器具一行，其客户须已登记。出厂编号、类型和规格均相同的，更新该器具。一个文件可包含多个校准项目。"
+        "没有校准项目的器具，该列填“其他”，并填写名称。",
     ),
     INTAKE,
     "instruments",
