@@ -4,7 +4,6 @@ Nothing is told of a change, and nothing is stored. So it does not matter by whi
 the register was changed, and a correction that is undone is gone.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -24,6 +23,7 @@ from certificates.models import FactUse, FrozenFact, InHouseSource
 from certificates.tracing.facts import hash_of
 from certificates.tracing.in_house import as_certified, certified_points, last_edition
 from lims.accounts.models import User
+from lims.numbering.spelling import unamended
 from lims.standards.models import Standard, StandardCertificate
 
 Kind = FrozenFact.Kind
@@ -97,7 +97,7 @@ def certificate_gist(copy: CertificateCopy) -> dict[str, Any]:
         by_name[term["name"]].append([term["form"], *figures])
     gist: dict[str, Any] = {
         # The laboratory's amendment of its own certificate matters only by its figures.
-        "number": re.sub("-R[0-9]+$", "", copy["number"]),
+        "number": unamended(copy["number"]),
         "issuer": "".join(copy["issuer"].split()),
         "lot": copy["lot"],
         "valid_from": copy["valid_from"],

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration.views.runs import visible_run
-from certificates.models import Certificate, FrozenFact, RecallDecision
+from certificates.models import FrozenFact, RecallDecision
 from certificates.tracing.chain import add_in_house, chain_of, link_in_house, own_certificate, parted_from
 from certificates.tracing.corrected_runs import affected_by_correction, decide_correction
 from certificates.tracing.correction_wording import address_of, changes_of, title_of
@@ -23,6 +23,7 @@ from certificates.tracing.impact import Affected, affected_by, decide_recall
 from certificates.tracing.in_house import differences_from, last_edition, source_of
 from certificates.tracing.notices import MAX_MESSAGE, Told, numbers_of, tell_of_correction, tell_of_recall
 from certificates.tracing.outstanding import open_recalls
+from certificates.tracing.own_numbers import namesake
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
 from lims.core.forms.pages import form_page, posted
@@ -67,7 +68,7 @@ def in_house(request: Request, pk: int) -> HttpResponse:
             messages.warning(request, warning)
         return used_as
 
-    source = linked or Certificate.objects.filter(number__iexact=used_as.number).first()
+    source = linked or namesake(used_as.number)
     form = InHouseForm(initial={"number": source and last_edition(source).number}, **posted(request))
     if not linked:
         del form.fields["reason"]
