@@ -46,7 +46,7 @@ class AssessedStandard(Registered):
         return reverse("assessed_standard", args=[self.pk])
 
     def clean(self) -> None:
-        if not isinstance(self.procedures, list) or not set(self.procedures) <= procedures().keys():
+        if not set(self.procedures) <= procedures().keys():
             raise ValidationError({"procedures": _("There is no such procedure.")})
         self.procedures = sorted(set(self.procedures))
 

@@ -1,6 +1,7 @@
 import django_filters
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from certificates.filed.models import FiledCertificate
 from lims.core.lists.search import DayFilter, IdFilter, Search
@@ -28,8 +29,8 @@ class FiledCertificateSearch(OwnFiledCertificateSearch):
         method="in_state",
         empty_label=_("All"),
     )
-    since = DayFilter("done_on", "gte", label=_("From"))
-    until = DayFilter("done_on", "lte", label=_("To"))
+    since = DayFilter("done_on", "gte", label=pgettext_lazy("audit", "From"))
+    until = DayFilter("done_on", "lte", label=pgettext_lazy("audit", "To"))
     customer = IdFilter()
     order_item = IdFilter()
 
