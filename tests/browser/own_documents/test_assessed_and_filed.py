@@ -35,7 +35,6 @@ def test_a_customer_downloads_a_certificate_that_was_filed_for_them(visit):
         page, {"issuer": "演示市计量所", "number": "旧字第77号", "done_on": "2020年3月5日", "upload": SCAN}
     )
     portal = visit("customer-a", "/portal/")
-    link(portal, "See also your certificates that were made elsewhere").click()
     filed = portal.get_by_role("listitem").filter(has_text="旧字第77号")
     expect(filed).to_contain_text("Not sealed here")
     with portal.expect_download() as download:

@@ -51,7 +51,8 @@ def test_a_manager_sets_one_up_and_its_page_gathers_what_the_assessor_asks_for(l
         in visit(lab, lab.reviewer, thermometer.get_absolute_url()).cells
     )
     assert visit(lab, lab.reviewer, "/standards/assessed/", q="第7号").listed == ["容量检定装置"]
-    assert "Void 录错了" in page.follow("Void…").save(reason="录错了").cells.replace("Void录", "Void 录")
+    voided = page.follow("Void…").save(reason="录错了")
+    assert voided.texts(".//*[@id='assessments']//td[5]/*") == ["Void", "录错了"]
     history = page.follow("History").text
     assert all(words in history for words in ("Main standards", "电子天平 DEMO-B01", "录错了"))
 
@@ -78,7 +79,7 @@ def test_a_program_keeps_them_by_the_same_rules(lab):
         ("standards", []),
         ("auxiliaries", [0]),
     ):
-        status, ((named, _code),) = api.refused("POST", "assessed-standards/", body | {field: wrong})
+        status, (named,) = api.refused("POST", "assessed-standards/", body | {field: wrong})
         assert (status, named.split(".")[0]) == (400, field)
     pk = api.post("assessed-standards/", **body)["id"]
     changed = api.patch(f"assessed-standards/{pk}/", auxiliaries=[bath])
@@ -93,7 +94,7 @@ def test_a_program_keeps_them_by_the_same_rules(lab):
         "valid_until": "2025-01-04",
     }
     path = f"assessment-certificates/{api.post('assessment-certificates/', **certified)['id']}/"
-    assert api.refused("POST", "assessment-certificates/", certified) == (400, [("number", "invalid")])
+    assert api.refused("POST", "assessment-certificates/", certified) == (400, {"number": "invalid"})
     assert api.patch(path, issuer="省局")["version"] == 2
     assert api.client.post(f"/api/v1/{path}scan/", {"file": upload(PDF), "version": 2}).json()["scan"][
         "size"

@@ -58,14 +58,8 @@ def test_it_is_filed_from_an_order_corrected_and_voided_on_the_pages(lab):
     page = visit(lab, lab.technician, instrument.get_absolute_url()).follow("CD-1")
     assert page.facts["Issued by"] == MARKUP
     assert visit(lab, lab.reviewer, "/search/", words="cd-1").path == page.path
-    for address in (f"/portal/instruments/{instrument.pk}/", "/portal/filed-certificates/"):
+    for address in ("/portal/", f"/portal/instruments/{instrument.pk}/", "/portal/filed-certificates/"):
         assert "Not sealed here Calibration certificate CD-1" in visit(lab, lab.customer_a, address).text
-    assert (
-        "CD-1"
-        in visit(lab, lab.customer_a, "/portal/")
-        .follow("See also your certificates that were made elsewhere")
-        .text
-    )
     sent = lab.client(lab.customer_a).get(f"{page.path}download/")
     assert (sent.content, sent["Content-Disposition"]) == (PDF, 'attachment; filename="CD-1.pdf"')
     assert "sandbox" in sent["Content-Security-Policy"]
@@ -152,14 +146,13 @@ def test_it_belongs_to_whoever_owned_the_instrument_then(lab):
     assert "CD-1" not in visit(lab, lab.customer_b, f"/portal/instruments/{instrument.pk}/").text
     assert "CD-1" in visit(lab, lab.customer_a, "/portal/filed-certificates/").text
 
+    assert refused(file, lab, instrument, number="2").startswith("customer: The instrument has changed owner")
     answering = {"number": "2", "order_item": item, "done_on": day(-5)}
     assert "another customer's order" in refused(file, lab, instrument, customer=buyer, **answering)
     assert file(lab, instrument, **answering).customer == seller
     form = visit(lab, lab.technician, f"/instruments/{instrument.pk}/file-a-certificate/")
     form = form.submit(issuer="省院", number="3", done_on="2024-03-05", upload=upload(OTHER_PDF))
-    assert form.errors == {
-        "customer": ["The instrument has changed owner since. Say whose certificate it is."]
-    }
+    assert form.errors == {"customer": REQUIRED}
     assert list(form.submit(customer=buyer.pk, upload=upload(PDF)).errors) == ["upload"]
     page = form.save(customer=buyer.pk, upload=upload(OTHER_PDF))
     assert due_on(instrument) == date(2025, 3, 4)
@@ -169,11 +162,11 @@ def test_it_belongs_to_whoever_owned_the_instrument_then(lab):
 
 def test_a_program_files_one_under_its_own_route_only(lab):
     api, customer, instrument = Api(lab.api(lab.technician)), Api(lab.api(lab.customer_a)), lab.instrument()
-    body = {"instrument": instrument.pk, "number": "CD-1", "done_on": "2024/3/5"}
+    body = {"instrument": instrument.pk, "number": "CD-1", "done_on": "2024-03-05"}
     filed = api.post("filed-certificates/", **body)
     path = f"filed-certificates/{filed['id']}/"
     assert (filed["customer"], filed["kind"], filed["file"]) == (instrument.customer_id, "calibration", None)
-    assert api.refused("POST", "filed-certificates/", body) == (400, [("number", "invalid")])
+    assert api.refused("POST", "filed-certificates/", body) == (400, {"number": "invalid"})
     assert api.send("GET", f"{path}file/").status_code == 404
 
     def send(content, **more):
@@ -186,12 +179,12 @@ def test_a_program_files_one_under_its_own_route_only(lab):
     assert customer.send("GET", f"{path}file/").content == OTHER_PDF
     assert api.refused("PATCH", path, {"issuer": "省院", "version": 3}) == (
         400,
-        [("change_reason", "invalid")],
+        {"change_reason": "invalid"},
     )
     assert api.patch(path, issuer="省院", change_reason="补录")["issuer"] == "省院"
     assert customer.ids("filed-certificates/?q=省院") == [filed["id"]]
     assert Api(lab.api(lab.customer_b)).ids("filed-certificates/") == api.ids("certificates/") == []
-    assert lab.client().post("/verify/", {"file": upload(OTHER_PDF, "a.pdf")}).text.count("CD-1") == 0
+    assert lab.client().post("/verify/", {"file": upload(OTHER_PDF, "a.pdf")}).context["match"] is None
     assert api.post(f"{path}void/", reason="误录")["void_reason"] == "误录"
     assert api.refused("PATCH", path, {"number": "2", "version": 5, "change_reason": "改"})[0] == 409
     assert customer.ids("filed-certificates/") == []
