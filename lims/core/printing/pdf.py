@@ -150,6 +150,9 @@ def _mend_for_pdf_a(document: Any, pdf: Any) -> None:
     for part in pdf.objects:
         if "Interpolate" in getattr(part, "extra", ()):
             part.extra["Interpolate"] = "false"
+        if isinstance(part, dict) and part.get("Type") == "/Filespec":
+            # It lists the file under bare UTF-8, which a reader would take for Latin letters.
+            part["F"].string = part["UF"].string
     # A seal adds its maker to this entry but replaces the one in the XMP, and the two should agree.
     del pdf.info["Producer"]
 
