@@ -51,8 +51,10 @@ class Outcome:
 
 
 def is_grave(run: Run) -> bool:
-    """Whether a result fails its verdict, or lies beyond its tolerance."""
+    """Whether a result fails its verdict, or lies beyond its tolerance. A verification has its own limits."""
     content = run.frozen.content
+    if "verification" in content:
+        return content["verification"]["outcome"] == "fail"
     fails = any(
         each["conformity"]["verdict"] == "fail" for each in content["results"] if "conformity" in each
     )

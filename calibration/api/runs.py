@@ -22,6 +22,7 @@ from calibration.api.results import Evaluated, Result
 from calibration.api.sheets import LayoutSerializer, Problem, fill_in, problems_of
 from calibration.filters import ApiRunSearch
 from calibration.frozen.corrections import corrections_since
+from calibration.legal_metrology.freezing import Standing, standing_of, standing_of_draft
 from calibration.models import Run
 from calibration.sheets.drafts import locked, open_draft, start_run
 from calibration.sheets.sheet import Sheet
@@ -54,16 +55,22 @@ class Correction(TypedDict):
 
 
 class ListedRun(Numbered):
-    """A run as a list shows it. `sha256` is that of its frozen content, from its submission on."""
+    """A run as a list shows it. `sha256` is that of its frozen content, from its submission on.
+
+    `service` is `calibration` or `verification`. A verification that fails gets a `verification_notice`, and
+    no `certificate`.
+    """
 
     state: str
     procedure: str
+    service: str
     instrument: int
     order: int | None
     order_item: int | None
     amends: int | None
     calibrated_on: date | None
     certificate: Numbered | None
+    verification_notice: Numbered | None
     sha256: str | None
     version: int
     created_at: datetime
@@ -82,20 +89,25 @@ class WholeRun(ListedRun, Evaluated):
     problems: list[Problem]
     corrections: list[Correction]
     steps: list[ShownStep]
+    verification: Standing | None
 
 
 def _listed(run: Any) -> ListedRun:
+    document = getattr(run, "certificate", None)
+    is_notice = document and document.kind == "notice"
     return {
         "id": run.pk,
         "number": run.number,
         "state": run.state,
         "procedure": run.procedure,
+        "service": run.service,
         "instrument": run.instrument_id,
         "order": run.order_item and run.order_item.order_id,
         "order_item": run.order_item_id,
         "amends": run.amends_id,
         "calibrated_on": run.calibrated_on,
-        "certificate": numbered(getattr(run, "certificate", None)),
+        "certificate": None if is_notice else numbered(document),
+        "verification_notice": numbered(document) if is_notice else None,
         "sha256": run.submission and run.submission.sha256,
         "version": run.version,
         "created_at": timezone.localtime(run.created_at),
@@ -113,11 +125,13 @@ class RunSerializer(Typed):
         if run.submission:
             problems, results, findings = [], run.frozen.content["results"], run.frozen.content["findings"]
             corrections, working = corrections_since(run), run.frozen.content.get("working")
+            verification = standing_of(run.frozen.content)
         else:
             sheet = Sheet(run)
             problems, results, working = problems_of(sheet), sheet.results, sheet.working
             findings = [finding.as_json() for finding in sheet.findings]
             corrections = [wish.difference for wish in sheet.new_wishes]
+            verification = standing_of_draft(sheet)
         whole: WholeRun = {
             **_listed(run),
             "entries": {key: text for key, text in sorted(run.entries.items()) if text},
@@ -127,6 +141,7 @@ class RunSerializer(Typed):
             # The API describes only the keys that it promises.
             "results": cast(list[Result], results),
             "findings": findings,
+            "verification": verification,
             "steps": [
                 {
                     "action": s.action,
@@ -198,6 +213,7 @@ class Runs(Resource):
     def create(self, request: Any) -> Response:
         """It takes the wishes of the instrument's open order. If the instrument has a draft already, the
         answer is 200 with that draft; or 409 if you sent entries, as they could overwrite a colleague's.
+        To verify with no order, send the entry `verification.service` as `verification`.
         """
         sent = self.sent()
         with transaction.atomic():

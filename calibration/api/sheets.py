@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from typing import Any, Literal, TypedDict
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.utils.translation import gettext as _
 
+from calibration.legal_metrology.entries import SERVICE, offers_service
 from calibration.models import Run
 from calibration.procedures.procedure import Grid, Role
 from calibration.sheets.drafts import Change, check_change, save_entries
@@ -90,8 +92,9 @@ class LayoutSerializer(Typed):
     def to_representation(self, run: Run) -> ShownLayout:
         layout = Layout.of(run)
         standards = (_standard(key, role) for key, role in layout.roles.items())
+        service = [field_of(SERVICE)] if offers_service(run) else []
         return {
-            "fields": [*map(field_of, layout.details.values()), *standards],
+            "fields": [*map(field_of, layout.asked.values()), *service, *standards],
             "grids": [_grid(grid, layout.rows(grid, run.entries)) for grid in layout.shown],
         }
 
@@ -108,9 +111,15 @@ def problems_of(sheet: Sheet) -> list[Problem]:
     ]
 
 
+@transaction.atomic
 def fill_in(actor: User, run: Run, sent: Mapping[str, Any]) -> Run:
     """Save every entry that was sent into a locked run, or none."""
-    layout, entries, lines = Layout.of(run), sent.get("entries", {}), sent.get("captured", {})
+    entries, lines = sent.get("entries", {}), sent.get("captured", {})
+    if entries.get(SERVICE.key):
+        # It decides which other fields the sheet has.
+        change = Change(entries[SERVICE.key], [run.entries.get(SERVICE.key, "")])
+        run = save_entries(actor, run, {SERVICE.key: change})[0]
+    layout = Layout.of(run)
     changes, errors = {}, {}
     for key in entries | lines:
         changes[key] = Change(entries.get(key) or "", [run.entries.get(key, "")], lines.get(key) or "")

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from calibration.exports.results import budget_table, result_table
 from calibration.frozen.content import Addressed, InstrumentCopy, Result, StandardCopy, points_read
+from calibration.frozen.differences import verified
 from calibration.frozen.freezing import instrument_copy, standard_copy
 from calibration.models import Run
 from calibration.procedures import frozen_procedure
@@ -130,6 +131,8 @@ def _details(run: Run, record: _Record) -> Iterator[list[Cell]]:
         certificate = used["certificate"]
         traced = " ".join(filter(None, (certificate["issuer"], certificate["number"], certificate["lot"])))
         yield [local(used, "role_label"), f"{named(used)} {used['number']}", None, traced]
+    if run.submission and (verification := run.frozen.content.get("verification")):
+        yield from ([local(label), local(text)] for _key, (label, text) in verified(verification) if text.zh)
     if run.submission:
         yield ["SHA-256", run.submission.sha256]
 

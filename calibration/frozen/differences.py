@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from calibration.frozen.claims import is_at_a_point
-from calibration.frozen.content import Content, Difference, difference, point_of
+from calibration.frozen.content import Content, Difference, Sentence, Verification, difference, point_of
+from calibration.legal_metrology.entries import VERDICT_LABEL, renamed
 from calibration.procedures import frozen_procedure
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS
 from lims.core.text import NOTHING, Text
@@ -29,6 +30,13 @@ _FIGURES = {
 _LIMITS = ("tolerance", "at_least", "at_most")
 _SPECIFICATION = Text("Specification", "技术规范")
 _VERDICTS = {"pass": Text("Conforms", "符合"), "fail": Text("Does not conform", "不符合")}
+_OUTCOMES = {
+    "pass": Text("Pass", "合格"),
+    "fail": Text("Fail", "不合格"),
+    "left_out": Text("Not done", "未检"),
+}
+_REQUIREMENT, _OUTCOME = Text("requirement", "技术要求"), Text("outcome", "结论")
+_CITED = Text("{code} {name}", "{code}《{name}》")
 _AT_POINT = Text("{title}, {point}: {figure}", "{title} {point}：{figure}")
 _AT_NO_POINT = Text("{title}: {figure}", "{title}：{figure}")
 _READINGS = Text("Readings or their corrections", "原始读数或其修正值")
@@ -84,7 +92,8 @@ def entered(content: Content) -> Iterator[tuple[str, Statement]]:
     procedure, document = frozen_procedure(content), content["document"]
 
     def stated(key: str, entry: Entry, value: str | None) -> tuple[str, Statement]:
-        return key, (entry.label, entry.show(value) if value else NOTHING)
+        label = (renamed(entry) if "verification" in content else entry).label
+        return key, (label, entry.show(value) if value else NOTHING)
 
     for entry in procedure.item_entries:
         yield stated(f"item.{entry.key}", entry, document["item"].get(entry.key))
@@ -118,7 +127,8 @@ def reported(content: Content) -> Iterator[tuple[str, Statement]]:
         point = point_of(result)
         seen[place := f"{result['quantity']} {point}"] += 1
         limits = {key: str(part) for key, part in result.items() if key in _LIMITS}
-        figures = result["reported"] | dict(sorted(limits.items()))
+        # A verification prints its regulation's limits, and not the procedure's own.
+        figures = result["reported"] | ({} if "verification" in content else dict(sorted(limits.items())))
         shown = {
             name: _as_is(
                 figure if name in {"k", "p", "dof"} else f"{figure} {unit}".strip().replace("-", "−")
@@ -136,11 +146,44 @@ def reported(content: Content) -> Iterator[tuple[str, Statement]]:
 
 def _specification(content: Content) -> Iterator[tuple[str, Statement]]:
     """Another version of a laboratory's own procedure may name another document."""
-    if (procedure := frozen_procedure(content)).has_own_rules:
-        named = Text("{code} {name}", "{code}《{name}》").format(
-            code=procedure.code, name=procedure.specification
-        )
+    if (procedure := frozen_procedure(content)).has_own_rules and "verification" not in content:
+        named = _CITED.format(code=procedure.code, name=procedure.specification)
         yield "specification", (_SPECIFICATION, named)
+
+
+def _said(sentence: Sentence) -> Text:
+    return Text(sentence["en"] or sentence["zh"], sentence["zh"])
+
+
+def verified(verification: Verification) -> Iterator[tuple[str, Statement]]:
+    """The verdict, what it was given under, and each item's requirement and outcome."""
+    assessed = verification["assessed_standard"]
+    named = _CITED.format(code=verification["regulation_code"], name=_said(verification["regulation"]))
+    parts = (assessed["name"], assessed["range"], assessed["uncertainty"], assessed["certificate_number"])
+    yield "outcome", (VERDICT_LABEL, _OUTCOMES[verification["outcome"]])
+    yield "class_met", (Text("Class met", "符合的等级"), _said(verification["class_met"]))
+    yield "valid_until", (Text("Valid until", "有效期至"), _as_is(verification["valid_until"]))
+    yield "regulation", (Text("Regulation", "检定依据"), named)
+    yield (
+        "authorisation",
+        (Text("Authorisation No.", "授权证书号"), _as_is(verification["authorisation_number"])),
+    )
+    yield (
+        "assessed",
+        (Text("Assessed standard", "计量标准"), _as_is(" ".join((*parts, assessed["valid_until"])))),
+    )
+    seen: Counter[str] = Counter()
+    for item in verification["items"]:
+        seen[key := f"item {item['label']['zh']} {item['point']}"] += 1
+        label, at = (
+            _AT_POINT if item["point"] else _AT_NO_POINT,
+            {"title": _said(item["label"]), "point": item["point"]},
+        )
+        for part, text in (
+            (_REQUIREMENT, _said(item["requirement"])),
+            (_OUTCOME, _OUTCOMES[item["verdict"]]),
+        ):
+            yield f"{key} {seen[key]} {part.en}", (label.format(figure=part, **at), text)
 
 
 def _statements(content: Content) -> dict[str, Statement]:
@@ -152,6 +195,7 @@ def _statements(content: Content) -> dict[str, Statement]:
         "\n".join(finding["message_zh"] for finding in departures),
     )
     return {
+        **(dict(verified(content["verification"])) if "verification" in content else {}),
         **dict(_copied(content)),
         **dict(entered(content)),
         **dict(_specification(content)),

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from calibration.legal_metrology.models import Regulation
+from calibration.legal_metrology.readiness import why_cannot_verify
 from calibration.legal_metrology.tables import check_key, holds_for
 from calibration.procedures.procedure import Procedure
 from lims.core.forms.rows import Row
@@ -28,8 +29,9 @@ SERVICE = Entry(
 MONTHS = Entry(
     "verification.months",
     Text("Interval, in months", "检定周期（月）"),
+    "line",
     required=False,
-    hint=Text("Leave empty for the longest that the regulation allows.", "留空则取规程规定的最长周期。"),
+    hint=Text("If shorter than the regulation's longest", "留空则取规程的最长周期"),
 )
 # No field has this key. Under it, a sheet says what bars a pass.
 VERDICT, VERDICT_LABEL = "verdict", Text("Verdict", "检定结论")
@@ -48,6 +50,13 @@ _OF_A_CHECK = re.compile(r"checks\.(\w{1,40})")
 def service_in(entries: Mapping[str, str]) -> Service:
     is_verification = tidy(entries.get(SERVICE.key, "")) == Service.VERIFICATION
     return Service.VERIFICATION if is_verification else Service.CALIBRATION
+
+
+def offers_service(run: "Run") -> bool:
+    """Whether its sheet shows the choice. Where the procedure cannot verify, that is only to leave it."""
+    if run.amends and run.service == run.amends.service:
+        return False
+    return run.service == Service.VERIFICATION or not why_cannot_verify(run.procedure)
 
 
 def renamed(entry: Entry) -> Entry:

@@ -1,4 +1,6 @@
-"""The part of frozen content that makes a run a verification."""
+"""A verdict as it is frozen, which is also how the sheet and the API show it."""
+
+from typing import Literal, TypedDict
 
 from calibration.frozen.content import Content, Sentence, Verification, VerifiedItem
 from calibration.legal_metrology.verdicts import Item
@@ -17,6 +19,46 @@ def item_copy(item: Item) -> VerifiedItem:
         "requirement": sentence(item.requirement),
         "found": sentence(item.found),
         "verdict": item.verdict,
+    }
+
+
+class Standing(TypedDict):
+    """A verification's verdict: a draft's so far, or a submitted run's.
+
+    A draft has no `outcome` while it is incomplete or a pass is barred. `version` is that of the limits.
+    """
+
+    outcome: Literal["pass", "fail"] | None
+    class_met: Sentence
+    valid_until: str | None
+    version: int
+    regulation_code: str
+    items: list[VerifiedItem]
+
+
+def standing_of_draft(sheet: Sheet) -> Standing | None:
+    if not (judged := sheet.judgement):
+        return None
+    return {
+        "outcome": judged.outcome,
+        "class_met": sentence(judged.class_met),
+        "valid_until": judged.valid_until.isoformat() if judged.valid_until else None,
+        "version": judged.regulation.version,
+        "regulation_code": judged.regulation.code,
+        "items": list(map(item_copy, judged.verdict.items)) if judged.verdict else [],
+    }
+
+
+def standing_of(content: Content) -> Standing | None:
+    if not (frozen := content.get("verification")):
+        return None
+    return {
+        "outcome": frozen["outcome"],
+        "class_met": frozen["class_met"],
+        "valid_until": frozen["valid_until"] or None,
+        "version": frozen["version"],
+        "regulation_code": frozen["regulation_code"],
+        "items": frozen["items"],
     }
 
 

@@ -1,22 +1,26 @@
 """What a laboratory enters before it may verify: each procedure's regulation, and its own authorisation."""
 
+import json
 import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibration.legal_metrology.tables import Tables, point_unit
 from calibration.procedures import procedure_at
 from calibration.procedures.procedure import Procedure
+from calibration.proposals.supposing import supposed
 from lims.accounts.models import User
 from lims.core.models import Registered
+from lims.core.printing.unprintable import name_characters, unprintable
 from lims.core.text import Text, narrow, tidy
 from lims.files.models import StoredFile
 
@@ -67,7 +71,7 @@ class Regulation(models.Model):
 
     FIGURES = (
         *("is_in_force", "code", "title", "title_en", "longest_months"),
-        *("classes", "class_field", "may_pass_lower", "depends_on", "limits", "checks"),
+        *("classes", "class_field", "may_pass_lower", "depends_on", "limits", "checks", "units"),
     )
 
     procedure = models.CharField(max_length=40)
@@ -110,7 +114,13 @@ class Regulation(models.Model):
     @classmethod
     def current(cls, procedure: str) -> "Regulation":
         """Version 0, which is not stored, has no limits: Meniscus ships none."""
-        return cls.objects.filter(procedure=procedure).first() or cls(procedure=procedure, is_in_force=False)
+        tried = supposed(cls, procedure)
+        return tried or cls.objects.filter(procedure=procedure).first() or cls(procedure=procedure)
+
+    @classmethod
+    def label(cls, name: str) -> Any:
+        """A field's name, translated when it is shown."""
+        return capfirst(cls._meta.get_field(name).verbose_name)  # type: ignore[union-attr]
 
     @property
     def method(self) -> Procedure:
@@ -142,9 +152,8 @@ class Regulation(models.Model):
         super().clean_fields(exclude)
 
     def clean(self) -> None:
-        self.classes = [tidy(narrow(name)) for name in self.classes]
-        if errors := self._frame_errors():
-            raise ValidationError(errors)
+        self.read_frame()
+        errors: dict[str, Any] = {}
         tables, typed = self.tables, self.limits
 
         def read(name: str, reader: Callable[[], list[dict[str, str]]]) -> list[dict[str, str]]:
@@ -163,14 +172,20 @@ class Regulation(models.Model):
             errors[f"limits.{next(iter(limits))}"] = _("Enter the limits of at least one quantity.")
         if self.longest_months is not None and not 1 <= self.longest_months <= MAX_MONTHS:
             errors["longest_months"] = _("Give 1 to %(limit)d months.") % {"limit": MAX_MONTHS}
+        if characters := unprintable(
+            json.dumps([self.code, self.title, self.title_en, self.classes, checks], ensure_ascii=False)
+        ):
+            message = _("No installed font can print: %(characters)s.")
+            errors[NON_FIELD_ERRORS] = message % {"characters": name_characters(characters)}
         if errors:
             raise ValidationError(errors)
         self.limits, self.checks = {key: rows for key, rows in limits.items() if rows}, checks
         self.depends_on = [entry.key for entry in self.method.item_entries if entry.key in self.depends_on]
         self.units = self._units_in(self.method)
 
-    def _frame_errors(self) -> dict[str, Any]:
-        """What keeps the tables from having their columns."""
+    def read_frame(self) -> None:
+        """Clean, or refuse, what gives the tables their columns."""
+        self.classes = [tidy(narrow(name)) for name in self.classes]
         errors: dict[str, Any] = {}
         keys = {entry.key for entry in self.method.item_entries}
         names = self.classes
@@ -183,4 +198,5 @@ class Regulation(models.Model):
             errors["class_field"] = _("Choose one from the list.")
         elif self.class_field and not names:
             errors["classes"] = _("Name the classes that an item may be marked with.")
-        return errors
+        if errors:
+            raise ValidationError(errors)

@@ -22,11 +22,12 @@ from lims.core.text.numbers import Measure, read_number
 
 OF_ITEM, OF_CLASS = "item.", "class."
 _ANY = Text("Any", "不限")
+_COUNTED = re.compile(r"(?<=\d) *(个?[月点]|个|months?|points?)$")
 _WHOLE = Text("Give a whole number from {low} to {high}.", "应为 {low}～{high} 的整数。")
 
 
-def read_whole(typed: object, low: int, high: int, unit: str = "") -> int:
-    number = read_number(typed, unit)
+def read_whole(typed: str, low: int, high: int) -> int:
+    number = read_number(_COUNTED.sub("", typed))
     if number != number.to_integral_value() or not low <= number <= high:
         raise InputError(_WHOLE.format(low=low, high=high))
     return int(number)

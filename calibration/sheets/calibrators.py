@@ -10,7 +10,7 @@ from lims.accounts.models import User
 from lims.audit.models import AuditEntry
 
 # The entries that someone must have been at the bench for. A remark, a date or a point is not one.
-_MEASURED = re.compile(r"environment\.|readings\.\w+\.\w+\.(?!nominal$)")
+_MEASURED = re.compile(r"environment\.|checks\.|readings\.\w+\.\w+\.(?!nominal$)")
 
 
 def first_run(run: Run) -> Run:

@@ -110,12 +110,15 @@ def taken_wishes(run: Run) -> Wishes:
 
 
 def first_entries(wishes: Wishes, layout: Layout, entries: Mapping[str, str]) -> dict[str, str]:
-    """What a new sheet takes from its order. Staff looked the item over as they booked it in."""
+    """What a new sheet takes from its order. Staff looked the item over as they booked it in.
+
+    That does not do for a verification, of which the appearance is a required item.
+    """
     asked = {
         "received_on": wishes["received_on"],
         "conformity.rule": wishes["rule"],
         "next_due": wishes["next_due"],
-        "appearance": "" if wishes["defect"] else "good",
+        "appearance": "" if wishes["defect"] or "service" in wishes else "good",
         "appearance_note": wishes["defect"],
         SERVICE.key: wishes.get("service", ""),
     }

@@ -14,6 +14,8 @@ from django.views.decorators.http import require_POST
 
 from calibration.authorisations import unauthorised
 from calibration.frozen.display import finding_kind
+from calibration.legal_metrology.entries import SERVICE, VERDICT, offers_service
+from calibration.legal_metrology.freezing import standing_of_draft
 from calibration.models import Action, Run, State
 from calibration.procedures.document import MAX_POINTS, REQUIRED
 from calibration.sheets.drafts import Change, save_entries
@@ -47,6 +49,9 @@ def sheet_page(request: Request, run: Run) -> HttpResponse:
         "procedure": run.method,
         "folder": sheet.procedure.folder,
         "details": sheet.layout.details,
+        "service": SERVICE if offers_service(run) else None,
+        "regulation": layout.regulation,
+        "checks": layout.checks,
         "grids": {grid.quantity.key: grid for grid in sheet.layout.shown},
         "options": sheet.layout.options,
         "offered": offered,
@@ -119,9 +124,10 @@ def _state(sheet: Sheet) -> dict[str, Any]:
         # The page shows what the order has come to ask for, so it is loaded again when that changes.
         "shape": layout.shape + "".join(f" {wish.difference['after']}" for wish in sheet.new_wishes),
         "entries": layout.fixed_rows | run.entries,
-        "values": sheet.values,
+        "values": {SERVICE.key: run.service} | sheet.values,
         "captured": list(run.captured),
         "figures": live_figures(sheet),
+        "live": _verdict(sheet),
         "notes": [
             *(note("error", key, local(error.text), error.readings) for key, error in sheet.errors.items()),
             *(
@@ -132,6 +138,13 @@ def _state(sheet: Sheet) -> dict[str, Any]:
             *(note(finding_kind(f.as_json()), f.field, local(f.text)) for f in sheet.findings),
         ],
     }
+
+
+def _verdict(sheet: Sheet) -> dict[str, str]:
+    if not (standing := standing_of_draft(sheet)):
+        return {}
+    context = {"verification": standing, "is_barred": VERDICT in sheet.errors or SERVICE.key in sheet.errors}
+    return {name: render_to_string(f"legal_metrology/{name}.html", context) for name in ("outcome", "items")}
 
 
 def _budgets(sheet: Sheet) -> str:

@@ -114,6 +114,10 @@ export class View {
       const differs = corrected && !isStale && corrected !== values[output.previousElementSibling.name];
       output.textContent = differs ? `${output.dataset.label} ${corrected}` : "";
     }
+    for (const part of this.form.querySelectorAll("[data-live]")) {
+      const html = isStale ? "" : this.draft.state.live[part.dataset.live] ?? "";
+      if (part.shown !== html) part.innerHTML = part.shown = html;
+    }
     for (const part of document.querySelectorAll("[data-folded]")) {
       const html = this.draft.state[part.id] ?? "";
       if (part.shown !== html) part.innerHTML = part.shown = html;
