@@ -16,8 +16,9 @@ from calibration.models import ProcedureSettings
 from calibration.procedures import procedure_at, procedures
 from calibration.procedures.procedure import Procedure, Quantity
 from calibration.services import save_settings
+from calibration.subject import SETTINGS, SettingsValues
 from lims.accounts.models import Role
-from lims.api.fields import Typed, Versioned, refuse_unknown, texts
+from lims.api.fields import Typed, Versioned
 from lims.api.paging import OnePage
 from lims.api.views import Endpoint, changed, operation
 from lims.instruments.kinds import KINDS
@@ -147,35 +148,10 @@ class SettingsSerializer(Typed):
         }
 
 
-def _rows(help_text: str) -> serializers.DictField:
-    row = serializers.DictField(child=serializers.CharField(allow_blank=True, trim_whitespace=False))
-    return serializers.DictField(child=serializers.ListField(child=row), required=False, help_text=help_text)
-
-
-class SettingsChange(Versioned):
+class SettingsChange(SettingsValues, Versioned):
     """What is left out carries over. One that the laboratory defined takes only `scope` and `covers_site`."""
 
-    coverage = serializers.ChoiceField(ProcedureSettings.COVERAGES[1:], allow_blank=True, required=False)
-    digits = serializers.IntegerField(min_value=1, max_value=2, required=False)
-    rounding = serializers.ChoiceField(ProcedureSettings.ROUNDINGS, required=False)
-    terms = _rows("All the laboratory's own terms, by quantity.")
-    scope = _rows("The whole accredited scope, by quantity.")
-    covers_site = serializers.BooleanField(required=False)
-    constants = texts("By the constant's key.")
     reason = serializers.CharField(max_length=200)
-
-
-def _refuse_unknown_parts(procedure: Procedure, sent: dict[str, Any]) -> None:
-    if procedure.has_own_rules:
-        refuse_unknown(sent, ("scope", "covers_site", "reason"))
-    refuse_unknown(sent.get("constants", ()), (entry.key for entry, _d in procedure.constants), "constants.")
-    quantities = {quantity.key: quantity for quantity in procedure.budgeted}
-    for part, columns in (("terms", settings_rows.term_columns), ("scope", settings_rows.scope_columns)):
-        refuse_unknown(sent.get(part, ()), quantities, f"{part}.")
-        for key, rows in sent.get(part, {}).items():
-            known = [column.key for column in columns(quantities[key])]
-            for index, row in enumerate(rows):
-                refuse_unknown(row, known, f"{part}.{key}.{index}.")
 
 
 _KEY = [OpenApiParameter("key", str, "path")]
@@ -213,11 +189,8 @@ class ProcedureViewSet(Endpoint):
     )
     @read_settings.mapping.post
     def change_settings(self, request: Any, key: str) -> Response:
-        """It stores the next version."""
+        """It stores the next version. Where changes need a second manager, use `/proposals/` instead."""
         present, sent = self._present(key), self.sent()
         self.check_version(present, sent)
-        _refuse_unknown_parts(present.method, sent)
-        carried = {name: getattr(present, name) for name in ("procedure", "version", *present.FIGURES)}
-        sent["constants"] = present.constants | sent.get("constants", {})
-        saved = save_settings(self.user, changed(ProcedureSettings(**carried), sent))
+        saved = save_settings(self.user, changed(SETTINGS.read_sent(key, sent), {"version": present.version}))
         return Response(SettingsSerializer(saved).data)

@@ -63,6 +63,7 @@ def start_run(actor: User, instrument: Instrument, after: Run | None = None) -> 
     It takes the wishes of the instrument's open order, and the room of the run that it comes `after`.
     """
     require_authorisation(actor, Role.TECHNICIAN, instrument.procedure)
+    Run.hold_numbers()
     instrument = Instrument.objects.select_for_update().get(pk=instrument.pk)
     item = waiting_item(instrument)
     if draft := open_draft(instrument):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Exists, F, OuterRef, Prefetch, QuerySet
+from django.db.models import Exists, F, OuterRef, Prefetch, Q, QuerySet
 from django.utils import timezone
 
 from calibration.authorisations import authorised_procedures
@@ -13,9 +13,11 @@ from calibration.sheets.layout import Layout
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
 from lims.core.text import Text
-from lims.instruments.kinds import KINDS
+from lims.instruments.kinds import KINDS, NO_PROCEDURE
 from lims.instruments.models import Instrument
-from lims.orders.models import Order, OrderItem
+from lims.orders.models import Order, OrderItem, Service
+from lims.orders.stages import Stage, is_for_the_bench
+from lims.orders.verifications import verifying_procedures
 
 _LIVE = Run.objects.exclude(state__in=ENDED)
 _BEFORE_RECEIPT = Text(
@@ -91,10 +93,19 @@ def _startable(user: User) -> QuerySet:
     return authorised_procedures(user, Role.TECHNICIAN).exclude(procedure__in=retired)
 
 
+def _can_be_done_here() -> Q:
+    return Q(order__service=Service.CALIBRATION) | Q(instrument__procedure__in=verifying_procedures())
+
+
 def orders_to_start(user: User) -> QuerySet[Order]:
-    """Those with an item that this technician could start on, the earliest promised first."""
+    """Those with an item that this technician could start on, the earliest promised first.
+
+    Anyone may take in hand an item that has no procedure.
+    """
+    is_startable = Q(instrument__procedure__in=_startable(user)) & _can_be_done_here()
+    is_waiting = Q(instrument__procedure=NO_PROCEDURE, stage=Stage.WAITING)
     unstarted = OrderItem.objects.filter(
-        order=OuterRef("pk"), instrument__procedure__in=_startable(user)
+        is_startable | is_waiting, is_for_the_bench(OrderItem), order=OuterRef("pk")
     ).exclude(Exists(_LIVE.filter(order_item=OuterRef("pk"))))
     waiting = Order.objects.visible_to(user).filter(Exists(unstarted), returned_on=None)
     return waiting.order_by(F("promised_on").asc(nulls_last=True), "pk")
@@ -103,7 +114,8 @@ def orders_to_start(user: User) -> QuerySet[Order]:
 def next_item(actor: User, order: Order, after: int = 0) -> OrderItem | None:
     """The next item to measure, going round to the first.
 
-    One that a colleague has open, or that the actor is not authorised for, is passed over.
+    One that a colleague has open, or that the actor is not authorised for, is passed over. So is one that is
+    with a subcontractor or done, and one that cannot be verified as its order asks.
     """
     if order.returned_on:
         return None
@@ -112,7 +124,9 @@ def next_item(actor: User, order: Order, after: int = 0) -> OrderItem | None:
     items = (
         order.items.filter(instrument__customer=order.customer_id).exclude(Exists(taken)).exclude(pk=after)
     )
-    items = items.filter(instrument__procedure__in=_startable(actor))
+    items = items.filter(
+        is_for_the_bench(OrderItem), _can_be_done_here(), instrument__procedure__in=_startable(actor)
+    )
     return items.filter(pk__gt=after).first() or items.first()
 
 
