@@ -3,7 +3,6 @@
 from datetime import datetime
 from typing import Any, TypedDict
 
-from django.http import Http404
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -14,6 +13,7 @@ from calibration.legal_metrology.models import Institute, Regulation
 from calibration.legal_metrology.readiness import objection
 from calibration.legal_metrology.services import confirm_regulation, save_institute
 from calibration.legal_metrology.subject import LIMITS, RegulationValues
+from calibration.legal_metrology.views import version_asked
 from calibration.procedures import procedures
 from lims.accounts.models import Role
 from lims.api.fields import Changed, Typed, Versioned
@@ -86,12 +86,9 @@ class RegulationChange(RegulationValues, Versioned):
 
 
 _KEY = [OpenApiParameter("key", str, "path", description="The procedure's.")]
-
-
-def _present(key: str) -> Regulation:
-    if key not in procedures():
-        raise Http404
-    return Regulation.current(key)
+_VERSION = OpenApiParameter(
+    "version", int, description="An earlier one, such as a run's `verification` names."
+)
 
 
 class RegulationViewSet(Endpoint):
@@ -107,19 +104,9 @@ class RegulationViewSet(Endpoint):
         listed = [_shown(present.get(key) or Regulation(procedure=key), institute) for key in procedures()]
         return Response({"next": None, "previous": None, "results": listed})
 
-    @operation("Read one", RegulationSerializer, parameters=_KEY)
+    @operation("Read one", RegulationSerializer, parameters=[*_KEY, _VERSION])
     def retrieve(self, request: Any, key: str) -> Response:
-        return Response(RegulationSerializer(_present(key)).data)
-
-    @operation(
-        "Read a version", RegulationSerializer, parameters=[*_KEY, OpenApiParameter("number", int, "path")]
-    )
-    @action(detail=True, url_path="versions/<int:number>", url_name="version")
-    def read_version(self, request: Any, key: str, number: int) -> Response:
-        """A run's `verification` names the version that it was judged by."""
-        if not 1 <= number <= _present(key).version:
-            raise Http404
-        return Response(RegulationSerializer(Regulation.objects.get(procedure=key, version=number)).data)
+        return Response(RegulationSerializer(version_asked(key, request.query_params.get("version"))).data)
 
     @operation(
         "Confirm its next version",
@@ -133,7 +120,7 @@ class RegulationViewSet(Endpoint):
         """By this you state that you have checked it against the regulation's own text. Where changes need a
         second manager, use `/proposals/` instead.
         """
-        present, sent = _present(key), self.sent()
+        present, sent = version_asked(key), self.sent()
         self.check_version(present, sent)
         regulation = changed(LIMITS.read_sent(key, sent), {"version": present.version})
         return Response(RegulationSerializer(confirm_regulation(self.user, regulation)).data)

@@ -82,17 +82,16 @@ def _tables(regulation: Regulation) -> Iterator[dict[str, Any]]:
         yield _table(_("Further checks"), tables.check_columns, regulation.checks)
 
 
-def _require_procedure(key: str) -> None:
-    if key not in procedures():
+def version_asked(key: str, asked: str | None = None) -> Regulation:
+    """The one that an address names, or else the present one."""
+    if key not in procedures() or (asked and not (asked.isascii() and asked.isdecimal() and len(asked) < 10)):
         raise Http404
+    return get_object_or_404(Regulation, procedure=key, version=asked) if asked else Regulation.current(key)
 
 
 @staff_page()
 def regulation(request: Request, key: str) -> HttpResponse:
-    _require_procedure(key)
-    shown = latest = Regulation.current(key)
-    if (asked := request.GET.get("version", "")).isascii() and asked.isdecimal():
-        shown = get_object_or_404(Regulation, procedure=key, version=asked[:9])
+    shown, latest = version_asked(key, request.GET.get("version")), Regulation.current(key)
     method = shown.method
     context = {
         "procedure": method,
@@ -113,8 +112,7 @@ def regulation(request: Request, key: str) -> HttpResponse:
 
 @staff_page(Role.MANAGER)
 def edit_regulation(request: Request, key: str) -> HttpResponse:
-    _require_procedure(key)
-    present = being_edited(request, LIMITS, key)
+    present = being_edited(request, LIMITS, version_asked(key).procedure)
     form = RegulationForm(present, lays_out="lay_out" in request.POST, **posted(request))
     return change_page(
         request,
