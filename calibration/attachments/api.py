@@ -18,10 +18,11 @@ from calibration.models import Run
 from lims.accounts.models import Role
 from lims.api.fields import Changed, Numbered, Reason, Sent, Shown, Visible, numbered, text
 from lims.api.parsing import OneFile
+from lims.api.scans import read_sent_scan
 from lims.api.syncing import latest
 from lims.api.views import Resource, operation
 from lims.core.lists.search import IdFilter, Search
-from lims.files.uploads import SCAN_TYPES, read_sent_scan
+from lims.files.uploads import SCAN_LIMITS, SCAN_TYPES
 from lims.orders.models import Order, OrderItem
 from lims.standards.models import Standard
 
@@ -75,7 +76,7 @@ class AttachmentSerializer(Shown):
 class NewAttachment(Sent):
     """Name one of `order`, `order_item`, `run` and `standard`."""
 
-    file = serializers.FileField(help_text="One PDF, OFD, JPEG, PNG, TIFF or HEIC file, up to 30 MB.")
+    file = serializers.FileField(help_text=SCAN_LIMITS)
     order = Visible(queryset=Order.objects.all(), required=False)
     order_item = Visible(queryset=OrderItem.objects.all(), required=False)
     run = Visible(queryset=Run.objects.all(), required=False)
@@ -128,11 +129,7 @@ class AttachmentViewSet(Resource):
             raise ValidationError(_("Name exactly one of order, order_item, run and standard."))
         rules.may_attach(self.user, holders[0])
         file = sent.pop("file")
-        try:
-            upload = read_sent_scan(file)
-        except ValidationError as refusal:
-            raise ValidationError({"file": refusal}) from None
-        attachment, is_new = attach(self.user, holders[0], upload, file.name, **sent)
+        attachment, is_new = attach(self.user, holders[0], read_sent_scan(file), file.name, **sent)
         return self.answer(attachment, 201 if is_new else 200)
 
     @operation("Change its caption, or who sees it", AttachmentSerializer, AttachmentChange, roles=list(Role))

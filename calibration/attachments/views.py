@@ -16,7 +16,7 @@ from lims.accounts.models import User
 from lims.core.forms.pages import form_page, posted
 from lims.core.text import tidy
 from lims.files.downloads import file_response
-from lims.files.uploads import read_sent_scan
+from lims.files.uploads import UploadField
 
 # A notice's level, and its words.
 Outcome = tuple[str, str]
@@ -29,7 +29,8 @@ def _attach_each(user: User, form: AttachForm) -> Iterator[Outcome]:
         try:
             # Before the file is decoded, which takes a while.
             rules.may_attach(user, form.holder)
-            upload = read_sent_scan(file)
+            upload = UploadField(scan=True).clean(file)
+            assert upload, "Django takes no file without a name."
             found, is_new = services.attach(
                 user, form.holder, upload, file.name, caption, is_shared=is_shared
             )

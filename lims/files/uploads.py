@@ -8,7 +8,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from pi_heif import register_heif_opener
@@ -133,10 +132,3 @@ class UploadField(forms.FileField):
                 _("This file is larger than %(limit)d MB.") % {"limit": MAX_UPLOAD_BYTES // 2**20}
             )
         return self.read(file.read())
-
-
-def read_sent_scan(file: UploadedFile) -> Upload:
-    """A file that no form has checked yet."""
-    upload = UploadField(scan=True).clean(file)
-    assert upload, "Django takes no file without a name."
-    return upload

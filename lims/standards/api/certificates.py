@@ -1,6 +1,6 @@
 """`/api/v1/standard-certificates/`. `lims/site/api/standards.py` adds the in-house link to it."""
 
-from typing import Any, TypedDict
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -13,10 +13,11 @@ from rest_framework.response import Response
 from lims.accounts.models import Role
 from lims.api.fields import Changed, Listed, Numbered, Sent, SentModel, Shown, numbered, refuse_unknown, text
 from lims.api.parsing import OneFile
+from lims.api.scans import NewScan, Scan, read_sent_scan, scan_of
 from lims.api.syncing import last_audited, latest
 from lims.api.views import Resource, changed, operation
 from lims.core.forms.rows import MAX_ROWS
-from lims.files.uploads import SCAN_TYPES, read_sent_scan
+from lims.files.uploads import SCAN_TYPES
 from lims.standards.figures import FORMS
 from lims.standards.filters import StandardCertificateSearch
 from lims.standards.forms import StandardCertificateForm
@@ -54,12 +55,6 @@ class Piece(Sent):
     k = text(60, "Only of an expanded uncertainty.")
 
 
-class Scan(TypedDict):
-    sha256: str
-    size: int
-    content_type: str
-
-
 class StandardCertificateSerializer(Shown):
     terms, corrections = Term(many=True), Correction(many=True)
     pieces = Piece(many=True)
@@ -72,8 +67,7 @@ class StandardCertificateSerializer(Shown):
         fields += ["version", "created_at", "updated_at"]
 
     def get_scan(self, certificate: StandardCertificate) -> Scan | None:
-        scan = certificate.scan
-        return {"sha256": scan.sha256, "size": scan.size, "content_type": scan.content_type} if scan else None
+        return scan_of(certificate.scan)
 
     def get_in_house(self, certificate: StandardCertificate) -> Numbered | None:
         source = getattr(certificate, "in_house", None)
@@ -104,10 +98,6 @@ class StandardCertificateChange(Changed, NewStandardCertificate):
     class Meta:
         model = StandardCertificate
         fields = [*_TYPED, "is_void", "version", "change_reason"]
-
-
-class NewScan(Changed):
-    file = serializers.FileField(help_text="PDF, OFD, JPEG, PNG, TIFF or HEIC, up to 30 MB.")
 
 
 class StandardCertificates(Resource):
@@ -156,8 +146,5 @@ class StandardCertificates(Resource):
     @scan.mapping.post
     def upload_scan(self, request: Any, pk: int) -> Response:
         with self.changing() as (certificate, sent):
-            try:
-                scan = read_sent_scan(sent["file"])
-            except ValidationError as refusal:
-                raise ValidationError({"file": refusal}) from None
+            scan = read_sent_scan(sent["file"])
             return self.answer(save_standard_certificate(self.user, certificate, scan))
