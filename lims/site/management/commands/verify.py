@@ -10,6 +10,7 @@ from calibration.integrity import check_runs
 from calibration.models import Run
 from certificates.integrity import check_certificates, check_numbers
 from certificates.models import Certificate
+from lims.accounts.signatures.integrity import check_signatures
 from lims.audit.chain import Head, head_file, noted_head, present_head
 from lims.audit.integrity import check_chain, check_entries, check_triggers
 from lims.audit.models import AuditEntry
@@ -35,6 +36,7 @@ def _faults(heads: dict[str, Head | None]) -> Iterator[str]:
         "certificates": check_certificates(),
         "numbers": check_numbers(),
         "attachments": check_attachments(),
+        "signature pictures": check_signatures(),
         "files": check_files(),
     }
     for name, faults in checks.items():
