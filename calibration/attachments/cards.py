@@ -10,7 +10,8 @@ from calibration.attachments.models import Attachment, Holder
 from calibration.attachments.services import MAX_ATTACHMENTS
 from calibration.models import Run
 from lims.accounts.models import User
-from lims.files.uploads import MAX_PIXELS, MAX_UPLOAD_BYTES
+from lims.files.decoding import MAX_PIXELS
+from lims.files.uploads import MAX_UPLOAD_BYTES
 from lims.instruments.models import Instrument
 from lims.orders.models import Order
 

@@ -1,7 +1,8 @@
 """Uploaded pictures and scans: checked by their content, not their name."""
 
-import struct
-from contextlib import suppress
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from io import BytesIO
 from typing import Any
@@ -10,27 +11,26 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-from pi_heif import register_heif_opener
-from PIL import Image, ImageOps
+from PIL import Image
 
+from lims.files.decoding import MAX_PIXELS, BrokenPicture, TooManyPixels, decoded, thumbnail_of
 from lims.files.models import StoredFile
 from lims.files.ofd import is_ofd
 
 MAX_UPLOAD_BYTES = 30 * 2**20
-MAX_PIXELS = 60_000_000
 PRINTED_PIXELS = 600
-THUMBNAIL_PIXELS = 480
 SCAN_TYPES = ("application/pdf", "application/ofd", "image/jpeg", "image/png", "image/tiff", "image/heic")
 SCAN_ENDINGS = ".pdf,.ofd,.jpg,.jpeg,.png,.tif,.tiff,.heic,.heif"
 SCAN_LIMITS = gettext_lazy("PDF, OFD, JPEG, PNG, TIFF or HEIC, up to 30 MB.")
-# By Pillow's names. A phone's JPEG with a second picture in it opens as JPEG, and is then called MPO.
-_PICTURES = {"JPEG": "image/jpeg", "PNG": "image/png", "TIFF": "image/tiff", "HEIF": "image/heic"}
+# How each begins, its media type, and Pillow's name for it.
+_PICTURES = (
+    (rb"\xff\xd8\xff", "image/jpeg", "JPEG"),
+    (rb"\x89PNG", "image/png", "PNG"),
+    (rb"II[*+]\0|MM\0[*+]", "image/tiff", "TIFF"),
+    (rb"(?s).{4}ftyp(hei[cxms]|hev[cxms]|mif1|msf1)", "image/heic", "HEIF"),
+)
 # An archive can hold a PDF uncompressed, with its header in plain sight.
 _ARCHIVES = (b"PK", b"Rar!", b"7z")
-# Each decoder has its own way of saying that a file is broken.
-_BROKEN = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, OverflowError, struct.error)
-
-register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
 
 
 @dataclass(frozen=True)
@@ -44,36 +44,21 @@ class Upload:
         return StoredFile.store_once(self.content, self.content_type)
 
 
-def _picture(content: bytes, formats: list[str], refusal: str, *, pixels: int = 0) -> Image.Image:
-    """Decoded and set upright. A JPEG is decoded no finer than `pixels` need, which is much quicker."""
+@contextmanager
+def _refusing(refusal: str) -> Iterator[None]:
     try:
-        picture = Image.open(BytesIO(content), formats=formats)
-        if picture.width * picture.height > MAX_PIXELS:
-            raise Image.DecompressionBombError
-        if pixels:
-            picture.draft(None, (pixels, pixels))
-        picture.load()
-    except Image.DecompressionBombError:
+        yield
+    except TooManyPixels:
         limit = {"limit": MAX_PIXELS // 10**6}
         raise ValidationError(_("This picture has more than %(limit)d million pixels.") % limit) from None
-    except _BROKEN:
+    except BrokenPicture:
         raise ValidationError(refusal) from None
-    # A picture is no worse for a camera's notes that cannot be read.
-    with suppress(*_BROKEN, AttributeError):
-        ImageOps.exif_transpose(picture, in_place=True)
-    return picture
-
-
-def _in_8_bits(picture: Image.Image) -> Image.Image:
-    """A scanner's 16-bit grey, which Pillow would clip to white."""
-    if picture.mode.startswith("I;16"):
-        return picture.convert("I").point(lambda level: level / 257).convert("L")
-    return picture
 
 
 def open_picture(content: bytes, pixels: int) -> Image.Image:
     """A PNG or a JPEG: upright, in RGBA, and at most that many pixels each way."""
-    picture = _in_8_bits(_picture(content, ["PNG", "JPEG"], _("This is not a PNG or JPEG picture.")))
+    with _refusing(_("This is not a PNG or JPEG picture.")):
+        picture = decoded(content, ["PNG", "JPEG"])
     if picture.mode not in {"RGB", "RGBA", "P"}:
         picture.info.pop("icc_profile", None)
     picture = picture.convert("RGBA")
@@ -88,18 +73,6 @@ def read_picture(content: bytes) -> Upload:
     return Upload(png.getvalue(), "image/png")
 
 
-def _thumbnail(picture: Image.Image) -> bytes:
-    """Drawn on a new white sheet, so that nothing comes along but pixels: no place, time or camera."""
-    picture = _in_8_bits(picture)
-    if picture.mode not in {"L", "RGB", "RGBA"} or "transparency" in picture.info:
-        picture = picture.convert("RGBA" if picture.has_transparency_data else "RGB")
-    picture.thumbnail((THUMBNAIL_PIXELS, THUMBNAIL_PIXELS))
-    sheet, jpeg = Image.new("RGB", picture.size, "white"), BytesIO()
-    sheet.paste(picture, mask=picture if picture.mode == "RGBA" else None)
-    sheet.save(jpeg, "JPEG", quality=80)
-    return jpeg.getvalue()
-
-
 def read_scan(content: bytes) -> Upload:
     """A document or a photograph, kept byte for byte: it may carry its issuer's seal."""
     if b"%PDF-" in content[:1024] and not content.startswith(_ARCHIVES):
@@ -109,13 +82,11 @@ def read_scan(content: bytes) -> Upload:
     if is_ofd(content):
         return Upload(content, "application/ofd")
     refusal = _("This is not a PDF, OFD, JPEG, PNG, TIFF or HEIC file, or it is damaged.")
-    picture = _picture(content, list(_PICTURES), refusal, pixels=THUMBNAIL_PIXELS)
-    content_type = _PICTURES.get(picture.format or "", "image/jpeg")
-    try:
-        return Upload(content, content_type, _thumbnail(picture))
-    except ValueError:
-        # Its colours are of a sort that Pillow reads, but cannot turn into a screen's.
-        return Upload(content, content_type)
+    for start, content_type, kind in _PICTURES:
+        if re.match(start, content):
+            with _refusing(refusal):
+                return Upload(content, content_type, thumbnail_of(content, kind))
+    raise ValidationError(refusal)
 
 
 class UploadField(forms.FileField):

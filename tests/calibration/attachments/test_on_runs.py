@@ -125,7 +125,7 @@ def test_a_damaged_file_stops_the_signature_until_it_is_attached_again(lab):
     run = submit_run(lab.technician, draft)
     approve_run(lab.reviewer, run, run.frozen.sha256)
     Path(default_storage.path(attachment.file.path)).write_bytes(b"rot")
-    with pytest.raises(ValidationError, match="“称量单.pdf” is damaged or missing"):
+    with pytest.raises(ValidationError, match=r"“称量单\.pdf” is damaged or missing"):
         sign_run(lab.signatory, run, run.frozen.sha256, PASSWORD)
     mended = attached(lab.technician, run, "副本.pdf", content=content)
     assert (mended, mended.name, mended.file.read()) == (attachment, "称量单.pdf", content)
@@ -133,7 +133,14 @@ def test_a_damaged_file_stops_the_signature_until_it_is_attached_again(lab):
     assert faults() == [f"The file {attachment.file.path} was altered."]
 
 
-@blank_documents()
+@pytest.fixture
+def blank():
+    with blank_documents():
+        yield
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("blank")
 def test_a_customer_sees_a_marked_file_from_its_issue_on_and_an_amendment_carries_it_over(lab):
     draft = lab.draft()
     attached(lab.technician, draft, "照片.pdf", is_shared=True)

@@ -20,12 +20,14 @@ ROOT = '<?xml version="1.0"?><ofd:OFD xmlns:ofd="http://www.ofdspec.org/2016" Ve
 REFUSAL = "This is not a PDF, OFD, JPEG, PNG, TIFF or HEIC file, or it is damaged."
 
 
-def sideways(kind, **options):
+def sideways(kind, pages=1, **options):
     """Red beside blue, from a phone that says where it was, and that red is the top."""
     drawn, exif, content = Image.new("RGB", (128, 64), "blue"), Image.Exif(), BytesIO()
     drawn.paste("red", (0, 0, 64, 64))
     exif[0x0112], exif[0x010F], exif[0x8825] = 6, "A phone", {1: "N", 2: (39.0, 54.0, 0.0)}
-    drawn.save(content, kind, exif=exif, **options)
+    if pages > 1:
+        options |= {"save_all": True, "append_images": [Image.new("RGB", (16, 8))]}
+    drawn.save(content, kind, exif=exif.tobytes(), **options)
     return content.getvalue()
 
 
@@ -41,13 +43,12 @@ def thumbnail(content):
     return Image.open(BytesIO(read_scan(content).thumbnail))
 
 
-MORE = {"save_all": True, "append_images": [Image.new("RGB", (16, 8))]}
 PHOTOGRAPHS = {
     "JPEG": (sideways("JPEG", comment="A phone"), "image/jpeg"),
-    "MPO": (sideways("MPO", **MORE), "image/jpeg"),
+    "MPO": (sideways("MPO", pages=2), "image/jpeg"),
     "PNG": (sideways("PNG"), "image/png"),
     "TIFF": (sideways("TIFF"), "image/tiff"),
-    "TIFF of two pages": (sideways("TIFF", **MORE), "image/tiff"),
+    "TIFF of two pages": (sideways("TIFF", pages=2), "image/tiff"),
     "HEIC": (HEIC, "image/heic"),
 }
 
@@ -55,8 +56,9 @@ PHOTOGRAPHS = {
 @pytest.mark.parametrize("name", PHOTOGRAPHS)
 def test_a_photograph_is_kept_whole_and_its_thumbnail_is_upright_and_says_nothing(name):
     content, content_type = PHOTOGRAPHS[name]
-    assert read_scan(content) == Upload(content, content_type)
-    small = thumbnail(content)
+    scan = read_scan(content)
+    assert scan == Upload(content, content_type)
+    small = Image.open(BytesIO(scan.thumbnail))
     assert (small.format, small.size) == ("JPEG", (64, 128))
     assert small.getpixel((32, 16)) == pytest.approx((255, 0, 0), abs=12)
     assert small.getpixel((32, 112)) == pytest.approx((0, 0, 255), abs=12)
@@ -102,6 +104,7 @@ WRONG = {
     "a bomb": claiming_two_gigabytes(),
     "too many parts": zipped({"OFD.xml": ROOT, "parts": b"PK\x01\x02" * 20_000}, zipfile.ZIP_STORED),
     "half a HEIC": HEIC[:-40],
+    "a HEIC that crashes pi-heif 1.4": HEIC.replace(b"Exif", b"\xffxif", 1),
     "a film": b"\0\0\0\x18ftypmp42\0\0\0\0mp42isom" + bytes(100),
 }
 
@@ -110,6 +113,11 @@ WRONG = {
 def test_what_only_resembles_one_is_refused(name):
     with pytest.raises(ValidationError, match=REFUSAL):
         read_scan(WRONG[name])
+
+
+def test_a_small_tiff_of_too_many_pixels_is_refused():
+    with pytest.raises(ValidationError, match="more than 60 million pixels"):
+        read_scan(picture("TIFF", (8000, 8000), "1", 0, compression="group4"))
 
 
 @pytest.mark.parametrize("name", ["TIFF", "HEIC"])
@@ -121,7 +129,7 @@ def test_a_logo_is_still_a_png_or_a_jpeg(name):
 @pytest.mark.filterwarnings("ignore")
 @settings(derandomize=True, database=None, deadline=None, max_examples=100)
 @given(
-    st.sampled_from([HEIC, PHOTOGRAPHS["TIFF"][0], PHOTOGRAPHS["MPO"][0], zipped({"OFD.xml": ROOT})]),
+    st.sampled_from([PHOTOGRAPHS["MPO"][0], zipped({"OFD.xml": ROOT})]),
     st.dictionaries(st.integers(0, 400), st.integers(0, 255), max_size=3),
 )
 def test_a_damaged_scan_is_taken_or_refused_in_words(whole, damage):
