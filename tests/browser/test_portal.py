@@ -24,7 +24,7 @@ def test_an_overdue_burette_is_looked_at_requested_and_booked_in(visit):
             assert [member[-9:] for member in archive.namelist()] == ["_D-25.pdf"] * count
 
     link(page, "Requests").click()
-    link(page, "Request a calibration").click()
+    page.get_by_role("link", name="Request a calibration").click()
     page.get_by_role("group", name="Due soon, or overdue").get_by_label("D-25").check()
     button(page, "Send the request").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Awaiting the laboratory")

@@ -115,4 +115,4 @@ def test_a_notice_completes_its_item_but_is_no_certificate(desk, lab):
     ]
 
     assert "has been signed" in page.follow("Edit").submit(service="calibration").errors["service"][0]
-    assert "despite_owed" not in page.follow("Give back").main.forms[0].inputs.keys()
+    assert "still owed" not in page.follow("Give back").text

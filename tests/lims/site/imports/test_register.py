@@ -82,7 +82,7 @@ def test_each_kind_needs_the_role_that_its_pages_need(lab):
 
 PROCEDURES = (
     "Density-refractometer; Volumetric glassware; Plastic volumetric ware; Pyknometer with thermometer; "
-    "Liquid-in-glass thermometer."
+    "Liquid-in-glass thermometer; Other (no procedure)."
 )
 FLASKS = "委托单位,校准项目,出厂编号,标称容量,温度计分度值,制造厂\n"
 
