@@ -37,7 +37,8 @@ def _label(item: OrderItem) -> _Label:
     ]
     number = spell_fontless(item.order.number)
     (usual, room), small = _LABEL_SIZES
-    is_small = sum(len(broken(text, _LABEL_WIDTH / usual)) for text in (*texts, number)) > room
+    *counts, of_number = (len(broken(text, _LABEL_WIDTH / usual)) for text in (*texts, number))
+    is_small = of_number > 1 or sum(counts) + of_number > room
     size, room = small if is_small else (usual, room)
     # A laboratory's own number for the order may be long.
     last = shortened(number, _LABEL_WIDTH / size, 2)
