@@ -1,5 +1,6 @@
 from django.urls import path
 
+from certificates.documents import previews
 from certificates.portal import request_views
 from certificates.portal import views as portal
 from certificates.tracing import views as tracing
@@ -48,5 +49,7 @@ urlpatterns = [
     path("verify/<slug:code>/", verify, name="verify"),
     path("seals/", seals.seals, name="seals"),
     path("seals/<slug:fingerprint>.crt", seals.seal_certificate, name="seal_certificate"),
+    path("laboratory/face/preview/", previews.live, name="preview_face"),
+    path("laboratory/face/preview/pdf/", previews.pdf, name="preview_face_pdf"),
     path("laboratory/sealing-key/", seals.replace_key, name="replace_seal_key"),
 ]

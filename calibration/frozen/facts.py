@@ -14,6 +14,7 @@ from typing import Any
 from django.core.exceptions import FieldDoesNotExist
 from django.db.models import Model
 
+from calibration.faces.wording import copy_lines
 from calibration.frozen.content import (
     AttachmentCopy,
     Content,
@@ -22,6 +23,7 @@ from calibration.frozen.content import (
     StandardCopy,
     StudyCopy,
     Verification,
+    face_of,
     point_of,
 )
 from calibration.frozen.differences import entered, reported
@@ -288,6 +290,8 @@ def _named(content: Content) -> Facts:
     yield from conclusions(content).items()
     if "verification" in content:
         yield from _of_verification(content["verification"])
+    for key, label, text in copy_lines(face_of(content)):
+        yield f"face.{key}", _worded(label, text)
     yield from _of_attachments(content.get("attachments", []))
     yield from _of_budgets(content)
     for key, (label, text) in reported(content):
