@@ -60,10 +60,18 @@ def counted() -> CertificateQuerySet:
     return in_force().without_notices()
 
 
+def with_failures(documents: CertificateQuerySet) -> CertificateQuerySet:
+    """Each with `failed_on`, the day since which its instrument stands failed for its customer, or None."""
+    own = LastCalibration.objects.filter(
+        instrument=OuterRef("run__instrument"), customer=OuterRef("customer")
+    )
+    return documents.annotate(failed_on=Subquery(own.values("failed_on")))
+
+
 def valid(documents: CertificateQuerySet) -> CertificateQuerySet:
-    """The certificates among them that are issued, and not past a last day."""
-    issued = documents.without_notices().filter(state=Certificate.State.ISSUED)
-    return issued.exclude(valid_until__lt=timezone.localdate())
+    """The issued certificates among them, less verifications that have expired or were followed by a fail."""
+    issued = with_failures(documents.without_notices().filter(state=Certificate.State.ISSUED))
+    return issued.filter(Q(valid_until=None) | Q(valid_until__gte=timezone.localdate(), failed_on=None))
 
 
 def _own_documents(instrument_id: int, customer_id: int) -> Iterator[Dated]:
@@ -117,10 +125,7 @@ def later_failures(certificates: Collection[Certificate]) -> dict[int, date]:
     """By their ids, the certificates whose instrument has since failed a verification, and on which day."""
     if not (ids := [each.pk for each in certificates if not each.is_notice]):
         return {}
-    own = LastCalibration.objects.filter(
-        instrument=OuterRef("run__instrument"), customer=OuterRef("customer")
-    )
-    found = counted().filter(pk__in=ids).annotate(failed_on=Subquery(own.values("failed_on")))
+    found: Any = with_failures(counted().filter(pk__in=ids))
     return {pk: day for pk, day in found.values_list("pk", "failed_on") if day}
 
 

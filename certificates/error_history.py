@@ -13,7 +13,7 @@ from calibration.frozen.claims import bounds_of, is_a_figure, limits_in_short
 from calibration.frozen.content import Result
 from calibration.procedures import frozen_procedure, procedures
 from calibration.procedures.procedure import Quantity
-from certificates.due import in_force
+from certificates.due import in_force, with_failures
 from certificates.models import Certificate
 from lims.accounts.models import User
 from lims.core.charts import SMALL, Series, centre_of, chart, reach_of
@@ -48,7 +48,12 @@ class Entry:
 
     @property
     def limits(self) -> str:
-        return limits_in_short(self.result)
+        return "" if self.certificate.is_of_verification else limits_in_short(self.result)
+
+    @property
+    def bounds(self) -> tuple[str | None, str | None]:
+        """A verification was judged by the regulation's limits, which its procedure's would belie."""
+        return (None, None) if self.certificate.is_of_verification else bounds_of(self.result)
 
     def figure(self, name: str) -> Decimal:
         return Decimal(self.result["reported"][name])
@@ -103,7 +108,7 @@ def _by_point(entries: Iterable[Entry]) -> list[list[Entry]]:
 
 def _series(point: list[Entry]) -> list[Series]:
     oldest_first = point[::-1]
-    bounds = [(entry.day, bounds_of(entry.result)) for entry in oldest_first]
+    bounds = [(entry.day, entry.bounds) for entry in oldest_first]
     series = [
         Series("", [(day, Decimal(limit)) for day, pair in bounds if (limit := pair[side])], is_limit=True)
         for side in (1, 0)
@@ -154,7 +159,7 @@ def history_of(user: User, instrument: Instrument) -> dict[str, Any]:
     Notices are among them: the errors for which an instrument failed belong to its history.
     """
     visible = in_force().visible_to(user).filter(run__instrument=instrument)
-    certificates = list(visible.select_related("submission")[:MAX_CERTIFICATES])
+    certificates = list(with_failures(visible).select_related("submission")[:MAX_CERTIFICATES])
     # A retired definition is no longer among the procedures, and its certificates carry it.
     today = procedures().get(instrument.procedure)
     quantities = today.quantities if today else ()

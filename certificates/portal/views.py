@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from calibration.sheets.orders import with_runs
 from certificates.documents.bundles import MAX_CERTIFICATES
-from certificates.due import with_due
+from certificates.due import with_due, with_failures
 from certificates.exports import own_certificate_table, own_instrument_table
 from certificates.filed.filters import FiledCertificateSearch
 from certificates.filed.models import FiledCertificate
@@ -42,7 +42,9 @@ def _filed(request: Request) -> list[FiledCertificate]:
 def certificates(request: Request) -> HttpResponse:
     if not request.user.customer_id:
         return redirect("certificates")
-    visible = Certificate.objects.visible_to(request.user).select_related("submission", "replacement")
+    visible = with_failures(Certificate.objects.visible_to(request.user)).select_related(
+        "submission", "replacement"
+    )
     export = partial(own_certificate_table, request.user)
     filed = _filed(request)
     context = {
@@ -98,7 +100,10 @@ def order(request: Request, pk: int) -> HttpResponse:
     if not request.user.customer_id:
         return redirect(found)
     issued = Certificate.objects.visible_to(request.user).filter(run__order_item__order=found, ended_at=None)
-    by_item = {certificate.run.order_item_id: certificate for certificate in issued.select_related("run")}
+    by_item = {
+        certificate.run.order_item_id: certificate
+        for certificate in with_failures(issued).select_related("run")
+    }
     items = with_runs(OrderItem.objects.visible_to(request.user).filter(order=found))
     return render(
         request,

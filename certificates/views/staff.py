@@ -16,7 +16,7 @@ from calibration.views.runs import act, visible_run
 from certificates.documents.bundles import MAX_CERTIFICATES, send_certificates, send_found, send_ticked
 from certificates.documents.downloads import send_document
 from certificates.documents.pdfs import print_document
-from certificates.due import valid, with_due
+from certificates.due import valid, with_due, with_failures
 from certificates.exports import certificate_table, instrument_table
 from certificates.filters import CertificateSearch, DueInstrumentSearch, OwnCertificateSearch
 from certificates.models import Certificate
@@ -38,7 +38,7 @@ def _visible(request: Request, pk: int) -> Certificate:
 
 @staff_page()
 def certificates(request: Request) -> HttpResponse:
-    visible = Certificate.objects.visible_to(request.user).select_related("submission")
+    visible = with_failures(Certificate.objects.visible_to(request.user)).select_related("submission")
     return list_page(
         request,
         "certificates/list.html",

@@ -62,6 +62,14 @@ def test_the_public_page_is_green_only_while_the_instrument_is_covered(lab):
     assert "裂纹" not in page.text
     page = checked(lab, certificate)
     assert (f"failed a later verification, on {day(0)}" in page.text, page.texts(GREEN)) == (True, [])
+    for user, route in ((lab.reviewer, "certificates"), (lab.customer_a, "portal")):
+        page = visit(lab, user, reverse(route))
+        assert ("Failed since" in page.text, page.texts(GREEN)) == (True, [])
+    refused = lab.client(lab.customer_a).post(reverse("certificates_zip"), {"all": ""}, follow=True)
+    assert "No issued certificate matches" in refused.text
+    page = visit(lab, lab.customer_a, reverse("portal_instrument", args=[notice.run.instrument_id]))
+    # The procedure's own tolerance, which the regulation's limits overrule.
+    assert {row[-2] for row in page.rows} == {"—"}
 
 
 def test_lists_files_and_mail_tell_the_three_kinds_apart(lab, server):
