@@ -207,8 +207,9 @@ def _copy_runs() -> None:
         **own,
     )
     _run("""
-        INSERT INTO certificates_lastcalibration (instrument_id, customer_id, calibrated_on)
-        SELECT instrument, customer, max(at)::date FROM runs WHERE certificate IS NOT NULL GROUP BY 1, 2
+        INSERT INTO certificates_lastcalibration (instrument_id, customer_id, calibrated_on, is_verified)
+        SELECT instrument, customer, max(at)::date, false FROM runs
+        WHERE certificate IS NOT NULL GROUP BY 1, 2
     """)
 
 

@@ -91,8 +91,8 @@ class Series(Registered):
         return self.first_on(timezone.localdate())
 
     def first_on(self, day: date) -> int | None:
-        period = self.parsed.period
-        return self.first_number if self.first_set_on and period(self.first_set_on) == period(day) else None
+        holds = self.first_set_on and self.parsed.period(self.first_set_on) == self.parsed.period(day)
+        return self.first_number if holds else None
 
 
 class Counter(models.Model):

@@ -51,7 +51,7 @@ def _notes(series: Series, upcoming: drawing.Next) -> Iterator[str]:
         None: _("The pattern has no {year}, so the count never starts again."),
     }
     yield restarts[series.parsed.restarts]
-    if upcoming.last:
+    if upcoming.last and not upcoming.leaves_a_gap:
         yield _("This pattern has counted to %(last)d, and goes on from there.") % {"last": upcoming.last}
     if not series.numbered.is_by_id:
         yield _("Its amendment would be %(number)s.") % {"number": amended(upcoming.number, 1)}

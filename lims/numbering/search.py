@@ -7,7 +7,7 @@ from django.db.models import Model, Q, QuerySet
 
 from lims.core.lists.search import Search
 from lims.core.lists.word_index import contains
-from lims.numbering.spelling import number_key
+from lims.numbering.spelling import number_key, without_hao
 
 Numbered = TypeVar("Numbered", bound=Model)
 
@@ -27,7 +27,7 @@ class NumberSearch(Search):
         # Digits alone are more likely to be a serial number.
         if any(map(str.isdigit, key)) and any(map(str.isalpha, key)):
             stored = with_number(queryset, value).order_by().values_list(self.stored_number, flat=True)
-            value = next(iter(stored), value)
+            value = next(map(without_hao, stored), value)
         return super().search(queryset, name, value)
 
 

@@ -34,7 +34,9 @@ def numbers(request: Request) -> HttpResponse:
 def new_series(request: Request, document: str) -> HttpResponse:
     if document not in DOCUMENTS:
         raise Http404
-    return _series_page(request, lambda: Series.usual(document))
+    # As a count, the usual pattern of records or orders would have to pass over every one that there is.
+    pattern = "" if DOCUMENTS[document].is_by_id else Series.usual(document).pattern
+    return _series_page(request, lambda: Series(document=document, pattern=pattern))
 
 
 @staff_page(Role.MANAGER)
@@ -71,9 +73,8 @@ def _series_page(request: Request, load: Callable[[], Series]) -> HttpResponse:
         template="numbering/series.html",
         series=series,
         fallback=series_for(series.document) if series.procedures else Series.usual(series.document),
-        # A refused form says why beside its fields.
+        # Without its faults: a refused form says why beside its fields.
         preview=shown.get("preview"),
-        faults=None if request.method == "POST" else shown.get("faults"),
     )
 
 

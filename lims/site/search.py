@@ -19,6 +19,7 @@ from lims.customers.filters import CustomerSearch
 from lims.customers.models import Customer
 from lims.instruments.filters import InstrumentSearch
 from lims.instruments.models import Instrument
+from lims.numbering.search import with_number
 from lims.numbering.spelling import number_key
 from lims.orders.filters import OrderSearch, RequestSearch
 from lims.orders.models import CalibrationRequest, Order, OrderItem, label_in
@@ -60,6 +61,11 @@ def search(request: Request) -> HttpResponse:
         name: list(kind({"q": words}, visible, request=request).qs[:SHOWN]) if words else []
         for name, (kind, visible) in searches.items()
     }
+    for name in ("certificates", "orders", "runs"):
+        if len(found[name]) == SHOWN:
+            # 委1 is part of 委10 and many more, which would crowd it out.
+            whole = list(with_number(searches[name][1], words))
+            found[name] = [*whole, *(thing for thing in found[name] if thing not in whole)][:SHOWN]
     numbered = [*found["certificates"], *found["orders"], *found["runs"], *found["requests"]]
     # These numbers are free text, and may be an instrument's serial number too.
     for free in ("standards", "filed"):

@@ -65,6 +65,8 @@ def test_an_amendment_keeps_its_number_unless_it_is_another_kind_of_document(lab
     assert (notice.kind, notice.replaces, notice.revision) == ("notice", second, 0)
     assert [stands_for(each, passed) for each in (passed, notice, other, None)] == [True, True, False, False]
     assert not stands_for(passed, second)
+    found = lab.client(lab.reviewer).get(reverse("certificates"), {"q": passed.number}).context["page"]
+    assert {passed, second} <= set(found)
     assert [*check_numbers(), *check_certificates()] == []
 
 

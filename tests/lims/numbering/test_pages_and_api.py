@@ -4,7 +4,7 @@ from lims.audit.templatetags.audit import history_address
 from lims.numbering.models import Counter, Series
 from tests.support.api import Api
 from tests.support.laboratory import day
-from tests.support.numbers import new_order
+from tests.support.numbers import add_series, change_series, new_order
 
 HTMX = {"HX-Request": "true"}
 
@@ -37,6 +37,7 @@ def test_a_manager_previews_saves_and_ends_a_series(lab):
     assert [words for words in ("起始号", "附温比重瓶", "400") if words not in history] == []
     assert "is no longer used" in client.post(reverse("end_series", args=[series.pk]), follow=True).text
     assert client.get(edit).status_code == 404
+    assert client.get(reverse("new_series", args=["order"])).context["form"]["pattern"].value() == ""
 
 
 def test_the_api_previews_adds_changes_and_ends_a_series(lab):
@@ -58,3 +59,13 @@ def test_the_api_previews_adds_changes_and_ends_a_series(lab):
     assert api.post(f"{path}end/")["is_ended"]
     assert api.send("PATCH", path, {"version": 3, "pattern": "B{3位}"}).status_code == 409
     assert [each["id"] for each in api.get("number-series/?document=order")["results"]] == [series["id"]]
+
+
+def test_a_whole_number_opens_its_order_though_many_later_ones_begin_with_it(lab):
+    series = add_series(lab, "order", "委{1位}号")
+    first = new_order(lab)
+    change_series(lab, series, pattern="委1{2位}号")
+    for _order in range(10):
+        new_order(lab)
+    found = lab.client(lab.reviewer).get(reverse("search"), {"words": "委1号"})
+    assert found["Location"] == first.get_absolute_url()
