@@ -25,10 +25,10 @@ def item_copy(item: Item) -> VerifiedItem:
 class Standing(TypedDict):
     """A verification's verdict: a draft's so far, or a submitted run's.
 
-    A draft has no `outcome` while it is incomplete or a pass is barred. `version` is that of the limits.
+    A draft is `undecided` while it is incomplete or a pass is barred. `version` is that of the limits.
     """
 
-    outcome: Literal["pass", "fail"] | None
+    outcome: Literal["pass", "fail", "undecided"]
     class_met: Sentence
     valid_until: str | None
     version: int
@@ -40,7 +40,7 @@ def standing_of_draft(sheet: Sheet) -> Standing | None:
     if not (judged := sheet.judgement):
         return None
     return {
-        "outcome": judged.outcome,
+        "outcome": judged.outcome or "undecided",
         "class_met": sentence(judged.class_met),
         "valid_until": judged.valid_until.isoformat() if judged.valid_until else None,
         "version": judged.regulation.version,

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 
 from calibration.amendments import start_amendment
 from calibration.assessed_standards.models import AssessedStandard
@@ -21,7 +22,9 @@ from lims.orders.models import Order
 from lims.orders.services import save_order
 from lims.site.demo.runs import ROOM, fills
 from tests.support.api import Api
+from tests.support.assessed_standards import assess
 from tests.support.browsing import visit
+from tests.support.documents.versions import example, in_use, ruler, ruler_draft
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents
 from tests.support.verifications import (
@@ -99,7 +102,8 @@ def test_what_is_left_out_or_departs_bars_a_pass_but_not_a_fail(lab):
         submit_run(lab.technician, draft)
     for departure in ({"environment.humidity": "85"}, {"deviation": "未恒温"}):
         typed = ROOM | {"readings.temperature.3": "3", "deviation": "无"} | departure
-        assert list(blockers(draft := lab.type_in(draft, typed))) == ["verdict"]
+        draft = lab.type_in(draft, typed)
+        assert list(blockers(draft)) == ["verdict"]
     run = submit_run(lab.technician, lab.type_in(draft, NO_THERMOMETER | {TIGHT: "faulty"}))
     verification = run.frozen.content["verification"]
     assert [item["verdict"] for item in verification["items"]] == ["pass", "fail", "pass", "left_out"]
@@ -108,7 +112,7 @@ def test_what_is_left_out_or_departs_bars_a_pass_but_not_a_fail(lab):
         "",
         "",
     )
-    assert "Fail It gives a notice" in visit(lab, lab.reviewer, "/review/").text
+    assert "Fail It gives a notice" in visit(lab, lab.reviewer, "/runs/review/").text
 
 
 def test_a_failed_item_may_be_left_unmeasured_but_no_reading_is_dropped(lab):
@@ -117,6 +121,12 @@ def test_a_failed_item_may_be_left_unmeasured_but_no_reading_is_dropped(lab):
     assert (content["results"], content["standards"], corrections_since(run)) == ([], [], [])
     assert content["verification"]["items"][0]["found"]["zh"] == "不符合要求：瓶颈有裂纹"
     assert needs_a_look(run)
+    pages = ("run", "uncertainty", "chain")
+    assert all(visit(lab, lab.reviewer, reverse(name, args=[run.pk])).text for name in pages)
+    assert (
+        "Verdict,Fail"
+        in lab.client(lab.reviewer).get(run.get_absolute_url(), {"export": "csv"}).getvalue().decode()
+    )
     half_weighed = cracked(lab, {"readings.volume.1.fills.0.mass": "100.0288"})
     assert "readings.volume.1.fills.1.mass" in blockers(half_weighed)
 
@@ -195,9 +205,10 @@ def test_an_amendment_keeps_its_limits_and_its_kind_of_work_and_may_turn_a_pass_
 
 
 def test_a_program_verifies_with_no_order_and_finds_a_notice_under_its_own_key(lab):
-    entries, api = failing(lab).entries, Api(lab.api(lab.technician))
+    entries = {key: text for key, text in failing(lab).entries.items() if key != "readings.volume.1"}
+    api = Api(lab.api(lab.technician))
     run = api.post("runs/", instrument=lab.instrument().pk, entries=VERIFY | {TIGHT: "good"})
-    assert (run["service"], run["verification"]["outcome"]) == ("verification", None)
+    assert (run["service"], run["verification"]["outcome"]) == ("verification", "undecided")
     fields = {field["key"] for field in api.get(f"runs/{run['id']}/layout/")["fields"]}
     assert fields & {TIGHT, "verification.service", "next_due"} == {TIGHT, "verification.service"}
     assert api.patch(f"runs/{run['id']}/", entries=entries)["verification"]["outcome"] == "fail"
@@ -205,3 +216,33 @@ def test_a_program_verifies_with_no_order_and_finds_a_notice_under_its_own_key(l
     run = api.get(f"runs/{run['id']}/")
     assert (run["certificate"], run["verification_notice"]["id"]) == (None, notice.pk)
     assert [i["label"]["en"] for i in run["verification"]["items"] if i["verdict"] == "fail"] == ["Volume"]
+
+
+def test_a_defined_procedure_verifies_alike_until_its_units_change(lab):
+    in_use(lab)
+    authorise(lab)
+    assess(lab.manager, "ruler", [lab.standards["balance"]])
+    regulate(
+        lab, "ruler", depends_on=["division"], limits={"error": [{"item.division": "0.5", "limit": "0.2"}]}
+    )
+    draft = lab.type_in(ruler_draft(lab), VERIFY)
+    item = frozen(lab, draft)["verification"]["items"][-1]
+    assert (item["point"], item["requirement"]["en"], item["found"]["en"]) == ("10 mm", "±0.2 mm", "0.20 mm")
+    unread = {key: "" for key in draft.entries if key.endswith(".shown")}
+    bent = lab.type_in(
+        ruler_draft(lab), VERIFY | unread | {"appearance": "faulty", "appearance_note": "弯曲"}
+    )
+    run = submit_run(lab.technician, bent)
+    for address in (run.get_absolute_url(), "/runs/review/"):
+        assert "Defective: 弯曲" in visit(lab, lab.reviewer, address).text
+    in_microns = ruler()
+    in_microns["tables"][0]["figures"][0] |= {"key": "microns", "unit": "μm"}
+    in_use(
+        lab,
+        in_microns,
+        example(expected=[{"quantity": "microns", "nominal": "10", "value": "0.20", "U": "0.10"}]),
+    )
+    assert "other quantities or units" in why_cannot_verify("ruler").en
+    assert corrections_since(run) == []
+    regulate(lab, "ruler", limits={"microns": [{"limit": "200"}]})
+    assert why_cannot_verify("ruler") is None

@@ -66,6 +66,8 @@ def fill_verifications(register: Register, standards: dict[str, Standard], passw
     marked = {"kind": "volumetric_flask", "nominal": "100", "class": "A"}
     flask = Instrument(
         procedure="glassware",
+        name="单标线容量瓶",
+        name_en="Volumetric flask",
         maker="演示玻璃仪器厂",
         item=marked | {"material": "borosilicate", "neck_diameter": "13"},
     )
