@@ -18,7 +18,7 @@ from schemathesis.specs.openapi import checks
 from lims.accounts.tokens import create_token
 from lims.api.description import description
 from lims.site.api.urls import router
-from tests.lims.site.test_routes import fill
+from tests.lims.site.test_routes import ROUTES, fill
 from tests.support.api import ROOT
 from tests.support.pdfs import blank_print
 
@@ -33,20 +33,11 @@ CHECKS = [
 ]
 # What stands for `{id}`, by the route's last word or else its first.
 THINGS = {
-    "customers": "customer",
-    "instruments": "instrument",
-    "standards": "standard",
-    "standard-kinds": "added_kind",
-    "standard-certificates": "scanned",
-    "intermediate-checks": "intermediate",
-    "corrections": "fact",
-    "requests": "asked",
-    "orders": "order",
-    "order-items": "item",
-    "certificates": "certificate",
-    "procedures": "procedure",
-    "definitions": "definition",
-    "studies": "study",
+    **{
+        name: thing
+        for name, _view, base in router.registry
+        if (thing := ROUTES.get(f"{base}-detail", (None, None))[1])
+    },
     "runs": "draft",
     **dict.fromkeys(["approve", "return", "content", "preview"], "submitted"),
     **dict.fromkeys(["amend", "withdraw"], "issued"),

@@ -16,6 +16,7 @@ from calibration.upgrades.api import RuleChangeViewSet
 from certificates.api import notices
 from certificates.api.certificates import CertificateViewSet
 from certificates.filed import api as filed
+from lims.accounts.signatures import api as signatures
 from lims.api import description
 from lims.customers.api import CustomerViewSet
 from lims.numbering import api as numbering
@@ -47,7 +48,17 @@ router.register("definitions", DefinitionViewSet, "api-definition")
 router.register("studies", StudyViewSet, "api-study")
 router.register("rule-changes", RuleChangeViewSet, "api-rule-change")
 router.register("evaluate", EvaluateViewSet, "api-evaluate")
-for part in (numbering, faces, proposals, legal_metrology, assessed_standards, attachments, notices, filed):
+for part in (
+    numbering,
+    faces,
+    proposals,
+    legal_metrology,
+    assessed_standards,
+    attachments,
+    notices,
+    filed,
+    signatures,
+):
     router.registry.extend(part.router.registry)
 
 urlpatterns = [
