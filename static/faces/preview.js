@@ -14,11 +14,11 @@ async function frameIsReady() {
   if (page.URL !== "about:srcdoc" || page.readyState !== "complete") {
     await new Promise((loaded) => frame.addEventListener("load", loaded, { once: true }));
   }
-  // Their addresses are the PDF renderer's. paper.css names the same fonts.
-  const [printed] = frame.contentDocument.styleSheets;
-  for (let index = printed.cssRules.length - 1; index >= 0; index--) {
-    if (printed.cssRules[index].cssText.startsWith("@font-face")) printed.deleteRule(index);
-  }
+  const printed = new frame.contentWindow.CSSStyleSheet();
+  const rules = await (await fetch(panel.dataset.printStyles)).text();
+  // Its fonts have addresses that only the PDF renderer knows. paper.css names the same ones.
+  printed.replaceSync(rules.replaceAll(/@font-face\s*{[^}]*}/g, ""));
+  frame.contentDocument.adoptedStyleSheets = [printed];
 }
 
 function fitWidth() {
