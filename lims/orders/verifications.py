@@ -18,6 +18,11 @@ def verifying_procedures() -> set[str]:
     return {key for keys in VERIFYING for key in keys()}
 
 
+def unable_for(asked: Order | CalibrationRequest) -> set[str]:
+    """The keys of the procedures that cannot do what is asked for."""
+    return KINDS.keys() - verifying_procedures() if asked.is_verification else set()
+
+
 def cannot_verify(asked: Order | CalibrationRequest, procedures: Iterable[str]) -> list[str]:
     """A warning for each of these procedures that cannot do the verification that is asked for.
 
@@ -26,10 +31,10 @@ def cannot_verify(asked: Order | CalibrationRequest, procedures: Iterable[str]) 
     if not asked.is_verification:
         return []
     message = _(
-        "Verification is asked for, but “%(title)s” cannot verify until a manager has confirmed its limits. "
+        "Verification is asked for, but “%(title)s” cannot verify yet. Its page says what is lacking. "
         "Until then, subcontract such items or book them into an order for calibration."
     )
-    unable = set(procedures) - verifying_procedures()
+    unable = unable_for(asked).intersection(procedures)
     return [message % {"title": local(kind.title)} for key, kind in KINDS.items() if key in unable]
 
 

@@ -21,7 +21,7 @@ from lims.orders.papers import send_paper
 from lims.orders.progress import followed_by_hand, record_progress
 from lims.orders.services import describe_item, remove_item, return_order, save_order
 from lims.orders.stages import Stage
-from lims.orders.verifications import cannot_verify, runs_to_follow, unverifiable_in, verifying_procedures
+from lims.orders.verifications import cannot_verify, runs_to_follow, unable_for, unverifiable_in
 
 
 def visible_order(request: Request, pk: int) -> Order:
@@ -37,7 +37,7 @@ def orders(request: Request) -> HttpResponse:
 @staff_page()
 def order(request: Request, pk: int) -> HttpResponse:
     found = visible_order(request, pk)
-    context = {"order": found, "unverifiable": unverifiable_in(found)}
+    context = {"order": found, "unable": unable_for(found), "unverifiable": unverifiable_in(found)}
     return render(request, "orders/detail.html", context)
 
 
@@ -66,9 +66,12 @@ def book(request: Request, pk: int) -> HttpResponse:
     found, key = visible_order(request, pk), request.GET.get("procedure", "")
     kind = every_kind().get(key)
     if not kind or (kind.is_retired and request.method != "POST"):
-        kinds = kinds_in_use()
-        unable = dict(kinds).keys() - verifying_procedures() if found.is_verification else ()
-        context = {"kinds": kinds, "other": NO_PROCEDURE, "unable": unable, "order": found}
+        context = {
+            "kinds": kinds_in_use(),
+            "other": NO_PROCEDURE,
+            "unable": unable_for(found),
+            "order": found,
+        }
         return render(request, "orders/choose_kind.html", context)
 
     def save(form: BookingForm) -> Order:

@@ -83,7 +83,7 @@ def test_it_is_on_the_register_s_pages_and_in_requests_but_takes_no_run(desk, la
 
     desk.give_back(order)
     assert "K-1" in visit(lab, lab.customer_a, f"/portal/instruments/{calliper.pk}/").text
-    visit(lab, lab.customer_a, "/portal/requests/new/").save(instruments=calliper.pk)
+    visit(lab, lab.customer_a, "/portal/requests/add/").save(instruments=calliper.pk)
     accept = visit(lab, lab.technician, f"/orders/requests/{calliper.requests.get().pk}/accept/")
     assert "K-1" in accept.save().cells
 

@@ -15,7 +15,7 @@ from tests.support.spreadsheets import csv_rows, download
 from tests.support.verifications import allow_verifying, failing, passing
 
 FLASK = {"kind": "volumetric_flask", "nominal": "50", "material": "borosilicate"}
-CANNOT = "cannot verify until a manager has confirmed its limits"
+CANNOT = "cannot verify yet"
 
 
 def html_of(printer, order):
@@ -25,7 +25,7 @@ def html_of(printer, order):
 
 
 def test_a_laboratory_that_cannot_verify_is_not_asked(desk, lab):
-    for user, address in ((lab.technician, "/orders/add/"), (lab.customer_a, "/portal/requests/new/")):
+    for user, address in ((lab.technician, "/orders/add/"), (lab.customer_a, "/portal/requests/add/")):
         page = visit(lab, user, address)
         assert ("service" in page.values, "erification" in page.text) == (False, False)
     desk.order()
@@ -39,7 +39,7 @@ def test_a_request_for_verification_becomes_such_an_order_with_its_papers(lab):
     allow_verifying(lab)
     instrument = lab.instrument()
     form = visit(
-        lab, lab.customer_a, "/portal/requests/new/", instrument=instrument.pk, service="verification"
+        lab, lab.customer_a, "/portal/requests/add/", instrument=instrument.pk, service="verification"
     )
     sent = form.save(decision_rule="simple", prints_next_date="on")
     assert (sent.facts["Work asked for"], "Statement of conformity" in sent.facts) == ("Verification", False)
