@@ -14,7 +14,15 @@ from lims.standards.models import Standard
 
 
 class _Ticks(forms.CheckboxSelectMultiple):
+    """It takes one column of the form, so that the two lists of standards stand side by side."""
+
     template_name = "assessed_standards/ticks.html"
+
+
+def _ticks_across() -> forms.Widget:
+    widget = forms.CheckboxSelectMultiple()
+    widget.template_name = _Ticks.template_name
+    return widget
 
 
 class _StandardsField(forms.ModelMultipleChoiceField):
@@ -26,7 +34,7 @@ class _StandardsField(forms.ModelMultipleChoiceField):
 
 
 class AssessedStandardForm(RegisterForm):
-    procedures = forms.MultipleChoiceField(label=_("Procedures that it serves"), widget=_Ticks)
+    procedures = forms.MultipleChoiceField(label=_("Procedures that it serves"), widget=_ticks_across())
     standards = _StandardsField(Standard.objects.all(), label=_("Main standards"))
     auxiliaries = _StandardsField(
         Standard.objects.all(),

@@ -85,7 +85,7 @@ class AssessmentCertificate(Registered):
     assessed_standard = models.ForeignKey(AssessedStandard, models.PROTECT, related_name="certificates")
     number = models.CharField(_("certificate number"), max_length=100)
     issuer = models.CharField(pgettext_lazy("assessed standard", "issued by"), max_length=100, blank=True)
-    valid_from = models.DateField(_("valid from"))
+    valid_from = models.DateField(pgettext_lazy("assessed standard", "valid from"))
     valid_until = models.DateField(_("valid until"))
     scan = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
     is_void = models.BooleanField(default=False)

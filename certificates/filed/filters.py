@@ -15,6 +15,8 @@ class OwnFiledCertificateSearch(Search):
         "instrument__name_en",
         "instrument__serial_number",
     )
+    since = DayFilter("done_on", "gte", label=pgettext_lazy("audit", "From"))
+    until = DayFilter("done_on", "lte", label=pgettext_lazy("audit", "To"))
     instrument = IdFilter()
 
 
@@ -29,8 +31,6 @@ class FiledCertificateSearch(OwnFiledCertificateSearch):
         method="in_state",
         empty_label=_("All"),
     )
-    since = DayFilter("done_on", "gte", label=pgettext_lazy("audit", "From"))
-    until = DayFilter("done_on", "lte", label=pgettext_lazy("audit", "To"))
     customer = IdFilter()
     order_item = IdFilter()
 
