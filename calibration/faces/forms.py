@@ -2,6 +2,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django import forms
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration.faces import reading, wording
@@ -107,6 +108,10 @@ class FaceForm(forms.Form):
         return [
             (name, [self[f"{part}.{s}"] for s in wording.SIDES]) for part, name in wording.MARGINS.items()
         ]
+
+    def mark_address(self) -> str:
+        kept = str(self["second_mark"].value())
+        return reverse("face_picture", args=[kept]) if kept.isascii() and kept.isdecimal() else ""
 
     def changed_face(self, actor: User) -> Face:
         """From the fields that could be read. A new picture is kept at once, and stays in the form."""

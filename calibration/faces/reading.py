@@ -163,11 +163,14 @@ class Reader:
     def form_numbers(self, typed: Sequence[Row]) -> list[Row]:
         columns = form_columns()
         rows = self._rows("form_numbers", columns, typed, MOST_FORMS)
-        reaches = [("", ""), *((row["procedure"], row["service"]) for row in rows)]
-        for number, reach in enumerate(reaches):
-            if reach in reaches[:number]:
-                message = _(
-                    "These records already have a number above. Choose a procedure, or a kind of work."
+        reaches = [(row["procedure"], row["service"]) for row in rows]
+        for place, reach in enumerate(reaches):
+            if not any(reach):
+                self._note_row(
+                    "form_numbers", place + 1, columns[0], _("Choose a procedure, or a kind of work.")
                 )
-                self._note_row("form_numbers", number, columns[0], message)
+            elif reach in reaches[:place]:
+                self._note_row(
+                    "form_numbers", place + 1, columns[0], _("An earlier row is for the same records.")
+                )
         return rows

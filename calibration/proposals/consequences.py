@@ -79,7 +79,8 @@ def _effect(proposal: Proposal, run: Run) -> Effect:
         after = _calculated(run)
     if isinstance(after, str):
         return Effect(run, number, why_not=after)
-    moved = moved_results(run.method, before["results"], run.method, after["results"])
+    lines = moved_results(run.method, before["results"], run.method, after["results"])
+    moved = [Moved(label, *(side.replace("-", "−") for side in sides)) for label, *sides in lines]
     was, now = conclusions(before), conclusions(after)
     for key, fact in (was | now).items():
         shown = (local(said[key].shown if key in said else NOTHING) for said in (was, now))

@@ -67,12 +67,13 @@ function showErrors(errors) {
 newMark.addEventListener("change", () => newMark.closest(".field").querySelector(".errorlist")?.remove());
 
 // The server keeps a new picture as soon as it is previewed, so it need not be sent with each keystroke.
-form.addEventListener("previewed", ({ detail: { errors, second_mark: kept, sent } }) => {
+form.addEventListener("previewed", ({ detail: { errors, second_mark: kept, pictures, sent } }) => {
   showErrors(errors);
   if (!newMark.files.length || sent.get("new_mark") !== newMark.files[0]) return;
   newMark.value = "";
   if (errors.new_mark) return;
   [mark.value, removeMark.checked] = [kept, false];
+  form.querySelector("[data-with-mark] img").src = pictures["second-mark"];
   form.querySelector("[data-with-mark]").hidden = false;
 });
 

@@ -76,6 +76,7 @@ function show(shown) {
   );
   fitWidth();
   fitCover(shown.cover_sizes);
+  if (frame.contentDocument.fonts.status === "loading") frame.contentDocument.fonts.ready.then(() => fitCover(shown.cover_sizes));
   root.scrollTop = scrolled;
   scrollToWanted();
 }

@@ -123,7 +123,7 @@ def test_the_form_names_what_is_wrong_and_keeps_what_was_typed(lab):
         "Row 5, In Chinese: Use at most 500 characters.",
         "Row 4, In Chinese: An earlier row says the same.",
     ]
-    assert errors.pop("form_numbers")[0].startswith("Row 1, Procedure: These records already have a number")
+    assert errors.pop("form_numbers") == ["Row 1, Procedure: Choose a procedure, or a kind of work."]
     assert errors.pop("margins.right")
     assert errors == {
         "reworded.calibration.only_this_item.zh": required,
