@@ -16,8 +16,3 @@ def filed_under(context: RequestContext, instrument: Instrument) -> dict[str, An
     visible = FiledCertificate.objects.visible_to(context["user"]).for_lists()
     found = list(visible.filter(instrument=instrument)[: SHOWN + 1])
     return {"latest": found[:SHOWN], "has_more": len(found) > SHOWN}
-
-
-@register.simple_tag(takes_context=True)
-def has_filed(context: RequestContext) -> bool:
-    return FiledCertificate.objects.visible_to(context["user"]).exists()
