@@ -28,7 +28,8 @@ class Numbered(models.Model):
     @classmethod
     def taken(cls, keys: Collection[str]) -> set[str]:
         """Those of some numbers' keys that are in the book."""
-        return set(cls._base_manager.filter(number_key__in=keys).values_list("number_key", flat=True))
+        stored = cls._base_manager.filter(number_key__in=keys).values_list("number_key", flat=True)
+        return set(filter(None, stored))
 
     @classmethod
     def count_of(cls, pattern: Pattern, day: date) -> drawing.Count:
@@ -68,7 +69,11 @@ class NumberedWhenAdded(Numbered):
 
     @property
     def number(self) -> str:
-        return self.own_number or f"{self.letter}{self.pk:06d}"
+        return self.own_number or self._by_id(self.pk)
+
+    @classmethod
+    def _by_id(cls, pk: int) -> str:
+        return f"{cls.letter}{pk:06d}"
 
     @classmethod
     def has_series(cls) -> bool:
@@ -85,7 +90,7 @@ class NumberedWhenAdded(Numbered):
     def taken(cls, keys: Collection[str]) -> set[str]:
         ids = [int(key[1:]) for key in keys if re.fullmatch(f"{cls.letter}[0-9]{{6,12}}", key)]
         by_id = cls._base_manager.filter(pk__in=ids, own_number="").values_list("pk", flat=True)
-        return super().taken(keys) | ({cls(pk=pk).number for pk in by_id} & set(keys))
+        return super().taken(keys) | (set(map(cls._by_id, by_id)) & set(keys))
 
     def _give_way(self, usual: Series, today: date) -> None:
         """A pattern may have spelt its usual number already. It then takes the next that is free."""
