@@ -53,8 +53,8 @@ class AttachmentSerializer(Shown):
     standing = serializers.ChoiceField(
         Standing.values,
         allow_null=True,
-        help_text="Only of a run's. On a draft, `pending` will be frozen and `aside` will not. "
-        "After that, `frozen` is listed in the record, and `later` is not.",
+        help_text="Only of a run's. `pending` will be listed in the record, and `frozen` is. `later` came "
+        "after submission, and `aside` from someone who did not work on the sheet: neither is listed.",
     )
     added_by = serializers.CharField(source="added_by.name")
 

@@ -142,7 +142,9 @@ class Attachment(Registered):
             return None
         if run.submission:
             frozen = run.submission.content.get("attachments", [])
-            return Standing.FROZEN if any(copy["id"] == self.pk for copy in frozen) else Standing.LATER
+            if any(copy["id"] == self.pk for copy in frozen):
+                return Standing.FROZEN
+            return Standing.LATER if self.created_at >= run.submission.created_at else Standing.ASIDE
         goes_in = run.state == State.DRAFT and any(
             each.pk == self.added_by_id for each in run.technicians.all()
         )

@@ -61,5 +61,5 @@ def may_remove(user: User, attachment: Attachment) -> None:
 def may_describe(user: User, attachment: Attachment) -> None:
     may_remove(user, attachment)
     # After a return it may go into the record, which must not hold its reviewer's words.
-    if attachment.standing == Standing.LATER and attachment.added_by_id != user.pk:
+    if attachment.run and attachment.run.submission_id and attachment.added_by_id != user.pk:
         raise PermissionDenied(_("Only whoever added this file can change its caption."))

@@ -54,6 +54,7 @@ document.addEventListener("submit", async (event) => {
   isSending = true;
   for (const file of files) if (await send(file, fields)) judged.add(file);
   isSending = false;
+  if (form.contains(document.activeElement)) outcomes.scrollIntoView({ block: "nearest" });
   // Any that were chosen meanwhile stay too.
   choose([...uploads.files].filter((file) => !judged.has(file)));
   if (uploads.files.length || outcomes.querySelector(".error")) return;

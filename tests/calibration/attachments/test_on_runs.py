@@ -78,7 +78,7 @@ def test_after_a_return_the_technicians_files_go_in_and_the_reviewers_stay_out(l
     assert Attachment.objects.get(pk=note.pk).standing == "aside"
     remove_attachment(lab.technician, blurred, "已重拍")
     run = submit_run(lab.technician, draft)
-    assert frozen_names(run) == ["补充.pdf"]
+    assert (frozen_names(run), Attachment.objects.get(pk=note.pk).standing) == (["补充.pdf"], "aside")
     assert [copy["id"] for copy in run.submissions.get(pk=earlier.pk).content["attachments"]] == [blurred.pk]
     assert lab.client(lab.reviewer).get(blurred.download_url).status_code == 200
     attached(lab.technician, run, "再补.pdf")
