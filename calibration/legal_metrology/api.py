@@ -28,8 +28,9 @@ from lims.core.text.language import local
 class ShownRegulation(TypedDict):
     """What a procedure verifies by. Version 0 has no limits: Meniscus ships none.
 
-    A row of `limits` may have `item.KEY` for each key of `depends_on`, `at` (the points), `class.NAME` for
-    each class or else `limit`, and `points` (how many are needed). `why_not` is empty if it `can_verify`.
+    A row of `limits` may have `item.KEY` for each key of `depends_on`, or `at` for `point.nominal`;
+    `class.NAME` for each class, or else `limit`; and how many `points` are needed. `why_not` is empty if
+    it `can_verify`.
     """
 
     procedure: str

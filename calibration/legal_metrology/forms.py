@@ -8,7 +8,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibration.legal_metrology.models import MAX_CLASSES, MAX_MONTHS, Institute, Regulation
-from calibration.legal_metrology.tables import Tables, read_whole
+from calibration.legal_metrology.tables import Tables, dependencies, read_whole
 from lims.core.forms.fields import CodeField, RegisterForm, TextField
 from lims.core.forms.rows import RowsField
 from lims.core.text import InputError, narrow, tidy
@@ -91,7 +91,8 @@ class RegulationForm(forms.Form):
             # A calibration specification (JJF) is nothing to verify by.
             self.initial |= {"code": procedure.code, **named} if procedure.code.startswith("JJG") else {}
         entries = [(entry.key, local(entry.label)) for entry in procedure.item_entries]
-        self.fields["depends_on"].choices = entries  # type: ignore[attr-defined]
+        offered = [(key, local(text)) for key, text in dependencies(procedure).items()]
+        self.fields["depends_on"].choices = offered  # type: ignore[attr-defined]
         self.fields["class_field"].choices = [("", _("None: state the best class that it meets")), *entries]  # type: ignore[attr-defined]
         self._add_tables()
         self.has_other_columns = (
@@ -111,7 +112,9 @@ class RegulationForm(forms.Form):
     def _add_tables(self) -> None:
         classes = list(dict.fromkeys(_names(self["classes"].value() or "")))[:MAX_CLASSES]
         tables = Tables(self.procedure, self["depends_on"].value() or [], classes)
-        self.initial["seen_columns"] = json.dumps([classes, [column.key for column in tables.conditions]])
+        self.initial["seen_columns"] = json.dumps(
+            [classes, sorted(dependencies(self.procedure).keys() & tables.depends_on)]
+        )
         for quantity in self.procedure.quantities:
             label = local(quantity.title)
             self.fields[f"limits.{quantity.key}"] = RowsField(tables.limit_columns(quantity), label=label)

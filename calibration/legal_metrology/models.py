@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from calibration.legal_metrology.tables import Tables, point_unit
+from calibration.legal_metrology.tables import Tables, dependencies, point_unit
 from calibration.procedures import procedure_at
 from calibration.procedures.procedure import Procedure
 from calibration.proposals.supposing import supposed
@@ -180,7 +180,7 @@ class Regulation(models.Model):
         if errors:
             raise ValidationError(errors)
         self.limits, self.checks = {key: rows for key, rows in limits.items() if rows}, checks
-        self.depends_on = [entry.key for entry in self.method.item_entries if entry.key in self.depends_on]
+        self.depends_on = [key for key in dependencies(self.method) if key in self.depends_on]
         self.units = self._units_in(self.method)
 
     def read_frame(self) -> None:
@@ -192,7 +192,7 @@ class Regulation(models.Model):
         if len(set(names)) != len(names) or names[MAX_CLASSES:] or not all(map(_CLASS_NAME.fullmatch, names)):
             message = _("Give at most %(limit)d different names of up to 12 characters, such as A, B.")
             errors["classes"] = message % {"limit": MAX_CLASSES}
-        if not keys.issuperset(self.depends_on):
+        if set(self.depends_on) - dependencies(self.method).keys():
             errors["depends_on"] = _("Choose one from the list.")
         if self.class_field and self.class_field not in keys:
             errors["class_field"] = _("Choose one from the list.")

@@ -9,7 +9,7 @@ from django.urls import reverse
 from rest_framework import serializers
 
 from calibration.legal_metrology.models import MAX_CLASSES, Regulation
-from calibration.legal_metrology.tables import OF_ITEM, class_title
+from calibration.legal_metrology.tables import OF_ITEM, class_title, dependencies
 from calibration.proposals.subjects import SUBJECTS, Line, Subject, as_is, yes_or_no
 from lims.accounts.models import User
 from lims.api.fields import Sent, refuse_unknown, text
@@ -45,7 +45,7 @@ class RegulationValues(Sent):
     classes = _names(MAX_CLASSES, "The best first.")
     class_field = text(60, "The key of the item's data that holds its marked class.")
     may_pass_lower = serializers.BooleanField(required=False)
-    depends_on = _names(100, "The keys of the item's data that the rows may name, as `item.KEY`.")
+    depends_on = _names(100, "Keys of the item's data, and `point.nominal` for the point.")
     limits = serializers.DictField(child=_rows(), required=False, help_text="All the rows, by quantity.")
     checks = _rows(required=False, help_text="All that the technician checks beside the appearance.")
 
@@ -120,7 +120,7 @@ class Limits(Subject[Regulation]):
     def lines(self, version: Regulation) -> Iterator[Line]:
         if not version.code:
             return
-        entries = {entry.key: entry.label for entry in version.method.item_entries}
+        entries = dependencies(version.method)
         said = {
             "is_in_force": yes_or_no(version.is_in_force),
             **{

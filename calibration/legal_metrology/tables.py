@@ -21,6 +21,8 @@ from lims.core.text.language import local
 from lims.core.text.numbers import Measure, read_number
 
 OF_ITEM, OF_CLASS = "item.", "class."
+# In `depends_on`, beside the keys of the item's data, which have no dots.
+BY_POINT = "point.nominal"
 _ANY = Text("Any", "不限")
 _COUNTED = re.compile(r"(?<=\d) *(个?[月点]|个|months?|points?)$")
 _WHOLE = Text("Give a whole number from {low} to {high}.", "应为 {low}～{high} 的整数。")
@@ -47,6 +49,13 @@ def check_key(name: str) -> str:
 
 def point_unit(quantity: Quantity) -> str:
     return quantity.unit if quantity.point_unit is None else quantity.point_unit
+
+
+def dependencies(procedure: Procedure) -> dict[str, Text]:
+    """What its limits may depend on, by key."""
+    return {entry.key: entry.label for entry in procedure.item_entries} | {
+        BY_POINT: Text("The point", "检定点")
+    }
 
 
 def _cell(key: str, label: Text, unit: str = "") -> Entry:
@@ -98,7 +107,7 @@ def _clean(row: Row, readers: Mapping[str, Callable[[str], object]]) -> dict[str
 
 @dataclass(frozen=True)
 class Tables:
-    """`depends_on` are the keys of the item's data that have a column. `classes` have the best first."""
+    """`depends_on` are the `dependencies` that have a column. `classes` have the best first."""
 
     procedure: Procedure
     depends_on: Sequence[str]
@@ -113,7 +122,7 @@ class Tables:
 
     def _limit_columns(self, quantity: Quantity) -> Iterator[Entry]:
         yield from self.conditions
-        if not quantity.is_single:
+        if BY_POINT in self.depends_on and not quantity.is_single:
             yield _cell("at", Text("At the points", "检定点范围"), point_unit(quantity))
         for name in self.classes:
             yield _cell(OF_CLASS + name, class_title(name), quantity.unit)

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from django.utils.translation import gettext_lazy as _
 
 from calibration.legal_metrology.models import Regulation
+from calibration.legal_metrology.tables import dependencies
 from lims.audit.kinds import ACTIONS, KINDS, Field, Kind
 from lims.core.text.language import local
 
 
 def _fields(regulation: Regulation) -> Callable[[str], Field | None]:
     method, tables = regulation.method, regulation.tables
-    names = {entry.key: local(entry.label) for entry in method.item_entries}
+    names = {key: local(label) for key, label in dependencies(method).items()}
     fields = {
         f"limits.{quantity.key}": Field(
             _("%(quantity)s: limits") % {"quantity": local(quantity.title)},

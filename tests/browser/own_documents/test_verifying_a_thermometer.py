@@ -4,7 +4,7 @@ import secrets
 
 from playwright.sync_api import expect
 
-from tests.support.browser import button, link, paste, save_form
+from tests.support.browser import button, link, paste
 from tests.support.sheet_page import HUMIDITY, ROOM, SheetPage, point
 
 # Made up: the division, the points, the limit, and how many points are needed.
@@ -15,7 +15,8 @@ READINGS = [[t, t, t, t] for t in ("-20.0", "0.0", "40.0", "100.0")]
 def enter_limits(page):
     page.goto("/regulations/thermometer/edit/")
     page.get_by_label("Longest interval, in months").fill("12")
-    page.get_by_role("checkbox", name="Division").check()
+    for name in ("Division", "The point"):
+        page.get_by_role("checkbox", name=name).check()
     button(page, "Lay the tables out").click()
     division = page.locator('[name="limits.temperature.item.division"]').first
     expect(division).to_be_visible()
@@ -34,7 +35,8 @@ def new_sheet(page):
     page.goto("/instruments/?q=401")
     page.locator("tbody tr", has_text="(−20～100)").get_by_role("link").first.click()
     link(page, "Add a like instrument").click()
-    save_form(page, {"serial_number": secrets.token_hex(4)})
+    page.locator("main [name=serial_number]").fill(secrets.token_hex(4))
+    button(page, "Save").click()
     button(page, "Calibrate").click()
     return SheetPage(page)
 

@@ -13,7 +13,7 @@ from tests.support.browsing import MARKUP, Page, picture, table, upload, visit
 from tests.support.proposals import ask_for_second_person, confirm
 from tests.support.verifications import FIGURES, allow_verifying, passing, regulate
 
-COLUMNS = "item.kind item.nominal at class.A class.B limit points"
+COLUMNS = "item.kind item.nominal class.A class.B limit points"
 FLASKS = {
     "item.kind": "volumetric_flask",
     "item.nominal": "５０、100 mL",
@@ -39,7 +39,7 @@ def test_a_manager_lays_the_tables_out_corrects_them_and_confirms_them(lab):
         FLASKS,
         FLASKS | {"item.nominal": "50; 100.0"},
         {"item.nominal": "5", "class.A": "2～1"},
-        {"at": "5"},
+        {"points": "5"},
     ]
     closing = {"reason": "首次录入", "is_checked": "on", "checks.name": [MARKUP[:40]]}
     form = form.submit(table("limits.volume", COLUMNS, *wrong) | closing)

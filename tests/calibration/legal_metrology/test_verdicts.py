@@ -169,7 +169,9 @@ def test_random_tables_and_errors_get_the_verdict_of_an_independent_oracle():
         # Any of the item's data may hold its class.
         rules = {"class_field": "tolerance" * has_marks, "may_pass_lower": may_pass_lower}
         limits = {"temperature": list(map(typed, table))}
-        entered = regulation("thermometer", classes=CLASSES, depends_on=["division"], limits=limits, **rules)
+        entered = regulation(
+            "thermometer", classes=CLASSES, depends_on=["division", "point.nominal"], limits=limits, **rules
+        )
         for _item in range(12):
             division, marked = chance.choice(["0.5", "1"]), chance.choice(["", *CLASSES])
             item = {"range_low": "-30", "range_high": "300", "liquid": "mercury"}
