@@ -69,7 +69,7 @@ def test_it_is_on_the_register_s_pages_and_in_requests_but_takes_no_run(desk, la
     order = desk.order()
     (item,) = book(lab, order)
     calliper = item.instrument
-    for address in ("/instruments/?procedure=_other", "/search/?q=K-1", f"/items/{item.pk}/"):
+    for address in ("/instruments/?procedure=_other", "/search/?words=K-1", f"/items/{item.pk}/"):
         page = visit(lab, lab.technician, address)
         assert "K-1" in page.text
         assert not page.main.xpath("//form[contains(@action, '/runs/start/')]")
