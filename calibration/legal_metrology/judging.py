@@ -19,10 +19,10 @@ from lims.instruments.models import Instrument
 if TYPE_CHECKING:
     from calibration.sheets.sheet import Sheet
 
-# Advice about the accredited scope, or from the procedure's own tables. The regulation's limits rule here.
+# Those on the accredited scope, and on limits and required items, which here are the regulation's.
 _NOT_OF_A_VERIFICATION = {
     *("outside_scope", "site_outside_scope"),
-    *("beyond_tolerance", "tolerance_differs", "outflow_time", "point_choice"),
+    *("beyond_tolerance", "tolerance_differs", "outflow_time", "point_choice", "item_omitted"),
 }
 _LEFT_OUT = Text(
     "It cannot pass until these are done in full: {items}.", "以下项目检完之前不能判为合格：{items}。"
@@ -87,10 +87,14 @@ class Judgement:
             return None
         return Instrument(interval_months=self.months).due_after(self.sheet.day)
 
+    def drop_findings(self) -> None:
+        """Those of a calibration. It comes before the sheet asks what must be said of its findings."""
+        kept = (each for each in self.sheet.findings if each.code not in _NOT_OF_A_VERIFICATION)
+        self.sheet.findings = [each for each in kept if not each.omission]
+
     def check(self) -> None:
         """Add to the sheet what keeps it back. It comes after the sheet's other checks."""
         sheet = self.sheet
-        sheet.findings = [each for each in sheet.findings if each.code not in _NOT_OF_A_VERIFICATION]
         if not (verdict := self.verdict):
             assert self.refusal
             sheet.errors[SERVICE.key] = InputError(self.refusal)

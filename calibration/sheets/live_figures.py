@@ -35,9 +35,10 @@ def _limit(result: Result) -> str:
     return f"{low}～{high}" if low and high else f"≥ {low}" if low else f"≤ {high}" if high else ""
 
 
-def _of_result(result: Result) -> dict[str, str]:
+def _of_result(sheet: Sheet, result: Result) -> dict[str, str]:
     cmc = f"CMC {result['cmc']['value']}" if "cmc" in result else ""
-    beside = {"limit": _limit(result), "cmc": cmc, **_remarks(result)}
+    # A verification's limits are its regulation's, and stand in its verdict.
+    beside = {"limit": "" if sheet.judgement else _limit(result), "cmc": cmc, **_remarks(result)}
     return result["reported"] | {key: text for key, text in beside.items() if text}
 
 
@@ -49,18 +50,18 @@ def _loads(sheet: Sheet, row: Row) -> Iterator[tuple[str, str]]:
             yield f"{row.key}.loads.{role.key}", terms[role.key][0]["name"]
 
 
-def _of_row(row: Row) -> dict[str, Any]:
+def _of_row(sheet: Sheet, row: Row) -> dict[str, Any]:
     if row.grid.quantity.figures is None:
         reported = row.result["reported"] if row.result else {}
         return {"working": row.working, "reported": reported, "remarks": _remarks(row.result)}
-    results = {result["quantity"]: _of_result(result) for result in row.results}
+    results = {result["quantity"]: _of_result(sheet, result) for result in row.results}
     return {"point": row.point.get("nominal", ""), "working": row.working, "results": results}
 
 
 def live_figures(sheet: Sheet) -> dict[str, str]:
     figures: dict[str, str] = {}
     for row in sheet.rows:
-        figures.update(_flatten(row.key, _of_row(row)))
+        figures.update(_flatten(row.key, _of_row(sheet, row)))
         figures.update(_loads(sheet, row))
     for key, chosen in sheet.register.chosen.items():
         certificate = chosen.certificate

@@ -80,6 +80,8 @@ class Sheet:
         rules.check_standards(self)
         rules.check_order(self)
         rules.check_place(self)
+        if self.judgement:
+            self.judgement.drop_findings()
         rules.check_statements(self)
         if self.judgement:
             self.judgement.check()

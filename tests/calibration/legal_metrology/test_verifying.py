@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from calibration.amendments import start_amendment
 from calibration.assessed_standards.models import AssessedStandard
-from calibration.batches import needs_a_look
+from calibration.batches import advice_group, needs_a_look
 from calibration.frozen.corrections import corrections_since
 from calibration.legal_metrology.readiness import why_cannot_verify
 from calibration.models import ProcedureSettings, Run
@@ -17,6 +17,7 @@ from calibration.sheets.drafts import start_run
 from calibration.sheets.sheet import Sheet
 from calibration.workflow import approve_run, submit_run, take_up_corrections
 from lims.instruments.models import Instrument
+from lims.instruments.services import save_instrument
 from lims.orders.booking import book_items
 from lims.orders.models import Order
 from lims.orders.services import save_order
@@ -124,7 +125,7 @@ def test_a_failed_item_may_be_left_unmeasured_but_no_reading_is_dropped(lab):
     pages = ("run", "uncertainty", "chain")
     assert all(visit(lab, lab.reviewer, reverse(name, args=[run.pk])).text for name in pages)
     assert (
-        "Verdict,Fail"
+        '"Verdict","Fail"'
         in lab.client(lab.reviewer).get(run.get_absolute_url(), {"export": "csv"}).getvalue().decode()
     )
     half_weighed = cracked(lab, {"readings.volume.1.fills.0.mass": "100.0288"})
@@ -218,7 +219,8 @@ def test_a_program_verifies_with_no_order_and_finds_a_notice_under_its_own_key(l
     assert [i["label"]["en"] for i in run["verification"]["items"] if i["verdict"] == "fail"] == ["Volume"]
 
 
-def test_a_defined_procedure_verifies_alike_until_its_units_change(lab):
+@pytest.mark.slow
+def test_a_defined_procedure_verifies_alike_until_it_drops_a_quantity(lab):
     in_use(lab)
     authorise(lab)
     assess(lab.manager, "ruler", [lab.standards["balance"]])
@@ -235,14 +237,33 @@ def test_a_defined_procedure_verifies_alike_until_its_units_change(lab):
     run = submit_run(lab.technician, bent)
     for address in (run.get_absolute_url(), "/runs/review/"):
         assert "Defective: 弯曲" in visit(lab, lab.reviewer, address).text
-    in_microns = ruler()
-    in_microns["tables"][0]["figures"][0] |= {"key": "microns", "unit": "μm"}
+    renamed = ruler()
+    renamed["tables"][0]["figures"][0] |= {"key": "offset"}
     in_use(
         lab,
-        in_microns,
-        example(expected=[{"quantity": "microns", "nominal": "10", "value": "0.20", "U": "0.10"}]),
+        renamed,
+        example(expected=[{"quantity": "offset", "nominal": "10", "value": "0.20", "U": "0.10"}]),
     )
     assert "other quantities or units" in why_cannot_verify("ruler").en
     assert corrections_since(run) == []
-    regulate(lab, "ruler", limits={"microns": [{"limit": "200"}]})
+    regulate(lab, "ruler", limits={"offset": [{"limit": "0.2"}]})
     assert why_cannot_verify("ruler") is None
+
+
+def test_a_flask_that_misses_its_marked_class_passes_lower_and_is_not_approved_unread(lab):
+    allow_verifying(lab)
+    assess(lab.manager, "glassware", lab.standards.values())
+    limits = {"volume": [{"class.A": "0.1", "class.B": "0.4"}]}
+    regulate(lab, "glassware", classes=["A", "B"], class_field="class", limits=limits)
+    item = {"kind": "volumetric_flask", "nominal": "100", "class": "A", "material": "borosilicate"}
+    flask = Instrument(customer=lab.customers[0], procedure="glassware", name="容量瓶", serial_number="1")
+    flask.item = item | {"neck_diameter": "13"}
+    chosen = {f"standards.{role}": str(lab.standards[role].pk) for role in ("balance", "water_thermometer")}
+    draft = start_run(lab.technician, save_instrument(lab.technician, flask))
+    run = submit_run(
+        lab.technician, lab.type_in(draft, VERIFY | ROOM | chosen | fills("100.0288", "100.0365"))
+    )
+    assert [finding["message_zh"] for finding in run.frozen.content["findings"]] == [
+        "本器具不符合所标的 A 级，按 B 级判为合格。"
+    ]
+    assert (needs_a_look(run), advice_group(run)) == (True, "")
