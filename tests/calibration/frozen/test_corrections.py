@@ -225,7 +225,7 @@ def test_the_reviewer_sees_old_beside_new_and_no_button_to_approve(lab):
     lab.edit(run.instrument, serial_number="<b>SN-I")
     page = visit(lab, lab.reviewer, run.get_absolute_url())
     assert ["Instrument: serial number", "SN-1", "<b>SN-I"] in page.rows
-    assert page.texts(".//button") == ["Return to the technician"]
+    assert page.texts(".//button") == ["Take a photograph", "Attach", "Return to the technician"]
 
 
 def test_a_box_that_one_correction_stopped_is_taken_up_together(lab):

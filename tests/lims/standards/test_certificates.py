@@ -143,6 +143,8 @@ def test_a_scan_outlasts_an_edit_and_only_staff_download_it(lab, form):
 
 def test_a_scan_of_the_wrong_kind_is_refused_and_a_certificate_may_have_none(form):
     page = form.submit(NEW, new_scan=upload(b"plain text", "扫描件.pdf"))
-    assert page.errors == {"new_scan": ["This is not a PDF, PNG or JPEG file."]}
+    assert page.errors == {
+        "new_scan": ["This is not a PDF, OFD, JPEG, PNG, TIFF or HEIC file, or it is damaged."]
+    }
     page.save()
     assert form.client.get(f"/standards/certificates/{saved().pk}/scan/").status_code == 404
