@@ -22,7 +22,7 @@ class DamagedSignature(DamagedPicture):
         message = _(
             "The signature picture of %(name)s is damaged. Return the run, for them to upload it again."
         )
-        self.advice = message % {"name": name}  # type: ignore[assignment]
+        self.advice = message % {"name": name}
 
 
 def pictures_of(content: Content) -> dict[str, Asset]:

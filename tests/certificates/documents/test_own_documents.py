@@ -248,11 +248,11 @@ def test_a_certificate_keeps_to_its_margins_and_leaves_out_the_post_and_the_qr_c
 @pytest.mark.parametrize("outcome", ["", "pass", "fail"])
 def test_each_kind_fits_between_any_margins_with_the_longest_numbers(signed, margins, outcome):
     number = runs.CHINESE * 40
-    for certificate in signed.values():
+    for name, certificate in signed.items():
         laboratory = certificate.content["laboratory"]
         own = face(second_mark=laboratory["seal"], form_number=number, **margins)
         keys = {"verification": verification(outcome)} if outcome else {}
         held = as_if(certificate, number, face=own, run={"id": 1, "number": number}, **keys)
-        layouts = [layout_of(kind, held) for kind in (KINDS if margins is WIDEST else KINDS[:1])]
+        layouts = [layout_of(kind, held) for kind in (KINDS if name == "pipette" else KINDS[:1])]
         assert [fault for layout in layouts for fault in layout.faults()] == []
         assert layouts[0].pages[1].text().startswith("说明")
