@@ -5,7 +5,7 @@ from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import BooleanField, ExpressionWrapper, Prefetch, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, OuterRef, QuerySet, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -29,9 +29,13 @@ def filed_for(user: User) -> QuerySet:
 
 
 def with_outcome(items: QuerySet[OrderItem], user: User) -> QuerySet[OrderItem]:
-    """Each with `is_done`, and with `filed`: its certificates from elsewhere that the user may see."""
-    done = items.annotate(is_done=ExpressionWrapper(stages.is_done(OrderItem), BooleanField()))
-    return done.prefetch_related(Prefetch("filed_certificates", filed_for(user), to_attr="filed"))
+    """Each with `is_done`, and with the `filed_id` and `filed_number` of its latest filed certificate."""
+    latest = filed_for(user).filter(order_item=OuterRef("pk")).order_by("-done_on", "-pk")
+    return items.annotate(
+        is_done=ExpressionWrapper(stages.is_done(OrderItem), BooleanField()),
+        filed_id=Subquery(latest.values("pk")[:1]),
+        filed_number=Subquery(latest.values("number")[:1]),
+    )
 
 
 def _refusal(item: OrderItem, stage: str, *, is_by_hand: bool) -> str:

@@ -56,12 +56,14 @@ class OrderItemSerializer(Shown):
     run = serializers.SerializerMethodField()
     certificate = serializers.SerializerMethodField(help_text="The valid one, once it is issued.")
     verification_notice = serializers.SerializerMethodField(help_text="Issued if it failed its verification.")
-    filed_certificates = serializers.SerializerMethodField(help_text="Those made elsewhere for this stay.")
+    filed_certificate = serializers.SerializerMethodField(
+        help_text="The latest made elsewhere for this stay."
+    )
 
     class Meta:
         model = OrderItem
         fields = ["id", "code", "order", "instrument", "condition", "points"]
-        fields += ["progress", "run", "certificate", "verification_notice", "filed_certificates"]
+        fields += ["progress", "run", "certificate", "verification_notice", "filed_certificate"]
         fields += ["stage", "stage_on", "subcontractor", "is_done", "version"]
         extra_kwargs = {
             "stage": {"help_text": "As staff recorded it. A run takes its place, once there is one."}
@@ -87,8 +89,8 @@ class OrderItemSerializer(Shown):
     def get_verification_notice(self, item: Any) -> Numbered | None:
         return self._issued(item, is_notice=True)
 
-    def get_filed_certificates(self, item: Any) -> list[Numbered]:
-        return [{"id": filed.pk, "number": filed.number} for filed in item.filed]
+    def get_filed_certificate(self, item: Any) -> Numbered | None:
+        return {"id": item.filed_id, "number": item.filed_number} if item.filed_id else None
 
 
 class OrderSerializer(Shown):

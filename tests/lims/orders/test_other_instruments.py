@@ -123,8 +123,8 @@ def test_a_mixed_order_is_ready_once_each_item_is_done_in_its_own_way(desk, lab)
     assert "Done by the promised date: 1 of 2." in visit(lab, lab.manager, "/").text
     shown = Api(lab.api(lab.customer_a)).get(f"order-items/{pyknometer.pk}/")
     assert (shown["is_done"], shown["certificate"], shown["progress"]) == (True, None, "calibrating")
-    assert (shown["filed_certificates"], "subcontractor" in shown) == (
-        [{"id": filed.pk, "number": "FB-7"}],
+    assert (shown["filed_certificate"], "subcontractor" in shown) == (
+        {"id": filed.pk, "number": "FB-7"},
         False,
     )
 
