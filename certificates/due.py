@@ -180,7 +180,8 @@ def due_by(instruments: InstrumentQuerySet, day: date, owner: int | None = None)
     if owner:
         dated = dated.filter(row_by_row(Q(made_out_to=owner)))
     # One that failed on the day of its certificate was due the day before.
-    return dated.filter(row_by_row(is_due & Q(made_out_to=F("customer"))), last_calibrated_on__lte=day + _DAY)
+    is_old_enough = Q(last_calibrated_on__lte=day + _DAY)
+    return dated.filter(row_by_row(is_due & Q(made_out_to=F("customer"))), is_old_enough)
 
 
 def failed(instruments: InstrumentQuerySet) -> InstrumentQuerySet:

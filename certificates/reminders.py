@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -141,7 +141,7 @@ def tell_due() -> None:
         order__received_on__gt=OuterRef("last_calibrated_on"),
     )
     wanted = Instrument.objects.filter(customer__declines_reminders=False)
-    found = due_by(wanted, soon() + AHEAD).filter(~Exists(back), failed_on=None)
+    found = due_by(wanted, soon() + AHEAD).filter(~Exists(back), Q(failed_on=None))
     oldest = timezone.localdate() - NEWS
     days = sorted(
         (day, each.pk, each) for each in found.iterator() if (day := due_on(each)) and day >= oldest

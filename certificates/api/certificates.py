@@ -146,12 +146,6 @@ def _reported(result: Mapping[str, Any]) -> Any:
     return picked(result, PrintedResult) | {key: result[key] for key in further if key in result}
 
 
-def _by_kind(key: str, other: Certificate | None, link: Any) -> Any:
-    """An id is of use only at its own route, so the key says which that is."""
-    is_notice = bool(other and other.is_notice)
-    return {key: None if is_notice else link, f"{key}_notice": link if is_notice else None}
-
-
 class CertificateSerializer(Typed):
     """What the certificate prints, from the same frozen content. Figures are text, with their zeros."""
 
@@ -167,6 +161,8 @@ class CertificateSerializer(Typed):
         is_staff = self.context["request"].user.is_staff
         amends = picked(content["amends"], Amended) if "amends" in content else None
         replacement = certificate.replaced_by if is_staff else certificate.own_replacement
+        amends_notice = certificate.replaces and certificate.replaces.is_notice
+        is_by_notice = replacement and replacement.is_notice
         return {
             "id": certificate.pk,
             "number": certificate.number,
@@ -178,10 +174,12 @@ class CertificateSerializer(Typed):
             if recall
             else None,
             "revision": certificate.revision,
-            **_by_kind("amends", certificate.replaces, amends),
+            "amends": None if amends_notice else amends,
+            "amends_notice": amends if amends_notice else None,
             "ended_on": timezone.localdate(certificate.ended_at) if certificate.ended_at else None,
             "end_reason": certificate.end_reason,
-            **_by_kind("replaced_by", replacement, numbered(replacement)),
+            "replaced_by": None if is_by_notice else numbered(replacement),
+            "replaced_by_notice": numbered(replacement) if is_by_notice else None,
             "specimen": content["specimen"],
             "accredited": content["settings"]["in_scope"],
             "procedure": picked(content["procedure"], PrintedProcedure),

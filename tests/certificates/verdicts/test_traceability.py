@@ -5,11 +5,12 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.utils import translation
 
 from calibration.workflow import submit_run
 from certificates.tracing.chain import add_in_house, link_in_house
 from certificates.tracing.impact import affected_by, decide_recall
-from certificates.tracing.in_house import unsound_links
+from certificates.tracing.in_house import objections_to, unsound_links
 from certificates.tracing.notices import tell_of_recall
 from certificates.tracing.run_doubts import unsound_sources
 from lims.standards.checks import doubt_about
@@ -37,6 +38,9 @@ def test_a_standard_rests_on_a_verification_only_while_that_covers_it(lab):
     assert str(day(-5)) in warning
     with pytest.raises(ValidationError, match=f"number.*{notice.number}"):
         link_in_house(lab.manager, used_as, notice.number, fill=True)
+    used_as.number = notice.number
+    with translation.override("en"):
+        assert "Nothing can rest on it" in objections_to(used_as)[0]
 
 
 def test_a_recall_judges_again_by_the_limits_that_were_signed_under(lab):

@@ -13,11 +13,13 @@ from certificates.due import due_on
 from certificates.filed.models import FiledCertificate
 from certificates.filed.services import file_certificate
 from lims.laboratory.models import Laboratory
+from lims.mail.models import Letter
 from lims.mail.sending import send_owed
 from tests.support.browsing import Page, upload, visit
 from tests.support.laboratory import calibrated, day
+from tests.support.pdfs import blank_print
 from tests.support.spreadsheets import csv_rows, download
-from tests.support.verifications import cracked, passing
+from tests.support.verifications import allow_verifying, cracked, passing
 
 GREEN = ".//*[contains(@class, 'issued') or contains(@class, 'success')]"
 
@@ -95,6 +97,12 @@ def test_lists_files_and_mail_tell_the_three_kinds_apart(lab, server):
     page = visit(lab, lab.signatory, notice.get_absolute_url())
     assert (page.texts(GREEN), "Download the notice" in page.text) == ([], True)
     assert "an earlier certificate sets the due date again" in page.follow("Withdraw the notice").text
+    for route in ("chain", "uncertainty_report"):
+        with patch("certificates.views.uncertainty_report.print_pdf", lambda *document: blank_print()):
+            assert (
+                lab.client(lab.reviewer).get(reverse(route, args=[notice.run_id]), follow=True).status_code
+                == 200
+            )
     assert not visit(lab, lab.signatory, notice.run.instrument.get_absolute_url()).texts(GREEN)
     assert (zipped(lab), zipped(lab, "?kind=notice")) == (
         [calibration.number, certificate.number],
@@ -123,3 +131,14 @@ def test_the_portals_search_also_finds_what_was_filed_for_that_customer(lab):
         False,
     ]
     assert due_on(instrument) == instrument.due_after(day(-30))
+
+
+def test_managers_hear_once_of_a_reassessment_seven_months_ahead(lab, server):
+    allow_verifying(lab)
+    card, last_day = ".//*[@id='expiring-assessed-standards']", day(1000)
+    for days, count in ((789, 0), (790, 1), (791, 1)):
+        with later(days=days):
+            tasks.tell_due()
+            assert len(visit(lab, lab.manager, "/").texts(card)) == count
+        letters = Letter.objects.filter(key__startswith="reassess:")
+        assert [str(last_day) in letter.key for letter in letters] == [True] * count
