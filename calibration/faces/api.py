@@ -123,6 +123,7 @@ class FaceViewSet(Endpoint):
             picture = UploadField().clean(self.sent()["file"])
         except ValidationError as refusal:
             raise ValidationError({"file": refusal}) from None
+        assert picture, "The body is refused without a file."
         return Response(MarkSerializer(add_mark(self.user, picture)).data, 201)
 
     @operation("Download a second mark", "image/png", parameters=[OpenApiParameter("id", int, "path")])

@@ -119,7 +119,7 @@ class FaceForm(forms.Form):
         if picture := values.get("new_mark"):
             values["second_mark"] = add_mark(actor, picture)
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["second_mark"] = values["second_mark"].pk  # type: ignore[index]
+            self.data["second_mark"] = values["second_mark"].pk
         elif values.get("remove_mark"):
             values["second_mark"] = None
         for name in [name for name in values if "." in name]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -100,10 +100,9 @@ def consequences_of(user: User, proposal: Proposal) -> Consequences | None:
     runs = Run.objects.visible_to(user).filter(reached).select_related(*COMPARED)
     waiting = runs.filter(state__in=WAITING).order_by("pk")
     checked = list(waiting[:MOST_WAITING])
-    counts = {"waiting": waiting.count(), "checked": len(checked)}
-    stops = list(_stops(proposal, checked))
+    found = Consequences(waiting.count(), len(checked), list(_stops(proposal, checked)))
     if not proposal.subject.is_of_a_procedure:
-        return Consequences(**counts, stops=stops)
+        return found
     tried = [_effect(proposal, run) for run in _recent(runs)]
     moved = [effect for effect in tried if effect.moved or effect.why_not]
-    return Consequences(**counts, stops=stops, tried=len(tried), effects=moved)
+    return replace(found, tried=len(tried), effects=moved)

@@ -68,7 +68,7 @@ def live(request: Request) -> HttpResponse:
         "html": preview_html(content, paper),
         "pictures": pictures,
         "cover_sizes": cover_sizes(content),
-        **{part: laid_out[part] for part in ("cover", "cover_margins", "margins")},  # type: ignore[literal-required]
+        **{part: laid_out[part] for part in ("cover", "cover_margins", "margins")},
         "second_mark": face.second_mark_id,
         "errors": errors,
     }
