@@ -12,6 +12,7 @@ from calibration.frozen.corrections import corrections_since
 from calibration.workflow import approve_run, submit_run, take_up_corrections
 from lims.audit.models import AuditEntry
 from lims.files.uploads import read_picture
+from lims.site.demo.own_documents.face import fill_face
 from tests.support.api import Api
 from tests.support.browsing import MARKUP, STALE, picture, table, upload, visit
 from tests.support.laboratory import NO_FONT_HAS
@@ -187,3 +188,9 @@ def test_a_program_changes_the_face_and_what_it_leaves_out_carries_over(lab):
     unknown = {"reworded.verification.interval": "unknown_field"}
     assert refused(reworded={"verification": {"interval": OWN}}) == (400, unknown)
     assert api.refused("GET", "faces/3/")[0] == 404
+
+
+def test_the_demos_face_leaves_its_waiting_calibrations_as_they_are(lab):
+    run = lab.submitted()
+    fill_face(lab, lab.standards, "")
+    assert (Face.current().version, stopped(run)) == (1, [])
