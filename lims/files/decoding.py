@@ -82,7 +82,8 @@ def thumbnail_of(content: bytes, kind: str) -> bytes:
 
 
 def _main(kind: str) -> int:
-    from pi_heif import register_heif_opener  # No other process loads it.
+    # No other process loads it.
+    from pi_heif import register_heif_opener  # type: ignore[import-untyped]
 
     register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
     try:

@@ -3,8 +3,8 @@ import hashlib
 from calibration.attachments.models import Attachment
 from calibration.workflow import submit_run
 from tests.support.api import ROOT, Api, described
-from tests.support.attachments import attached, new_item, new_pdf
 from tests.support.browsing import upload
+from tests.support.documents.attachments import attached, new_item, new_pdf
 
 
 def send(api, content, headers=None, **fields):

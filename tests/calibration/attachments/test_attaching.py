@@ -13,8 +13,8 @@ from calibration.attachments.models import Attachment
 from calibration.attachments.services import change_attachment, remove_attachment
 from lims.audit.models import AuditEntry
 from lims.orders.services import remove_item
-from tests.support.attachments import attached, new_item, new_order, new_pdf
 from tests.support.browsing import STALE, Page, picture, upload, visit
+from tests.support.documents.attachments import attached, new_item, new_order, new_pdf
 from tests.support.integrity import faults
 from tests.support.tampering import erase, tamper
 

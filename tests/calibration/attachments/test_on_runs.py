@@ -15,8 +15,8 @@ from calibration.workflow import approve_run, cancel_run, return_run, submit_run
 from certificates.issuing import issue_certificate
 from certificates.signing import sign_run
 from lims.site.demo.register import authorise_for_all
-from tests.support.attachments import attached, new_pdf
 from tests.support.browsing import visit
+from tests.support.documents.attachments import attached, new_pdf
 from tests.support.integrity import faults
 from tests.support.laboratory import PASSWORD
 from tests.support.pdfs import blank_documents
