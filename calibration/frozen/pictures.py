@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from django.utils.functional import lazystr
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -22,7 +23,7 @@ class DamagedSignature(DamagedPicture):
         message = _(
             "The signature picture of %(name)s is damaged. Return the run, for them to upload it again."
         )
-        self.advice = message % {"name": name}
+        self.advice = lazystr(message % {"name": name})
 
 
 def pictures_of(content: Content) -> dict[str, Asset]:
