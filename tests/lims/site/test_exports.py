@@ -62,7 +62,7 @@ def test_every_list_exports_its_rows_in_both_forms_and_no_notes_to_a_customer(la
 def test_no_export_of_the_portal_has_another_customers_rows(lab):
     named = fill(lab)
     addresses = [address for address, user in lists(named) if user == "customer-a"] + [reverse("notices")]
-    assert len(addresses) == 5
+    assert len(addresses) == 6
     owner, other = lab.client(lab.customer_a), lab.client(lab.customer_b)
     for address in addresses:
         assert len(csv_rows(download(owner, address, "csv"))) > 1, address
