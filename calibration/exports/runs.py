@@ -132,7 +132,9 @@ def _details(run: Run, record: _Record) -> Iterator[list[Cell]]:
         traced = " ".join(filter(None, (certificate["issuer"], certificate["number"], certificate["lot"])))
         yield [local(used, "role_label"), f"{named(used)} {used['number']}", None, traced]
     if run.submission and (verification := run.frozen.content.get("verification")):
-        yield from ([local(label), local(text)] for _key, (label, text) in verified(verification) if text.zh)
+        for _key, (label, text) in verified(verification):
+            if text.zh:
+                yield [local(label), local(text)]
     if run.submission:
         yield ["SHA-256", run.submission.sha256]
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -79,8 +80,8 @@ class RegulationForm(forms.Form):
     is_checked = forms.BooleanField(label=_("I have checked all this against the regulation's own text"))
     reason = TextField(label=_("Reason for the change"), max_length=200)
 
-    def __init__(self, present: Regulation, *, lays_out: bool = False, **options: Any) -> None:
-        """With `lays_out`, what was sent is only shown again, under its new columns."""
+    def __init__(self, present: Regulation, typed: Mapping[str, Any] | None = None, **options: Any) -> None:
+        """`typed` is what another such form held, to be shown again under its new columns, unchecked."""
         super().__init__(**options)
         self.procedure = procedure = present.method
         self.initial = {name: getattr(present, name) for name in (*Regulation.FIGURES, "reason")}
@@ -94,27 +95,22 @@ class RegulationForm(forms.Form):
         offered = [(key, local(text)) for key, text in dependencies(procedure).items()]
         self.fields["depends_on"].choices = offered  # type: ignore[attr-defined]
         self.fields["class_field"].choices = [("", _("None: state the best class that it meets")), *entries]  # type: ignore[attr-defined]
-        self._add_tables()
-        self.has_other_columns = (
-            self.is_bound and self.data.get("seen_columns") != self.initial["seen_columns"]
-        )
-        if lays_out:
-            self.initial = {name: self[name].value() for name in self.fields} | {
-                "seen_columns": self.initial["seen_columns"]
-            }
-            self.is_bound, self._bound_fields_cache = False, {}
-        elif self.is_bound:
-            self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["seen_columns"] = self.initial["seen_columns"]  # type: ignore[index]
+        self.initial = {**self.initial, **(typed or {})}
+        self.initial["seen_columns"] = columns = self._add_tables()
+        self.has_other_columns = self.is_bound and self.data.get("seen_columns") != columns
+        if self.has_other_columns:
+            self.data = sent = options["data"].copy()
+            sent["seen_columns"] = columns
         if not present.version:
             del self.fields["is_in_force"]
 
-    def _add_tables(self) -> None:
+    def typed(self) -> dict[str, Any]:
+        return {name: self[name].value() for name in self.fields}
+
+    def _add_tables(self) -> str:
+        """Gives a text that differs whenever their columns do."""
         classes = list(dict.fromkeys(_names(self["classes"].value() or "")))[:MAX_CLASSES]
         tables = Tables(self.procedure, self["depends_on"].value() or [], classes)
-        self.initial["seen_columns"] = json.dumps(
-            [classes, sorted(dependencies(self.procedure).keys() & tables.depends_on)]
-        )
         for quantity in self.procedure.quantities:
             label = local(quantity.title)
             self.fields[f"limits.{quantity.key}"] = RowsField(tables.limit_columns(quantity), label=label)
@@ -125,6 +121,7 @@ class RegulationForm(forms.Form):
                 "The appearance is always checked. List what else the technician ticks, such as tightness."
             ),
         )
+        return json.dumps([classes, sorted(dependencies(self.procedure).keys() & tables.depends_on)])
 
     def parts(self) -> dict[str, list[forms.BoundField]]:
         named = {

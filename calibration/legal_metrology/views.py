@@ -113,7 +113,9 @@ def regulation(request: Request, key: str) -> HttpResponse:
 @staff_page(Role.MANAGER)
 def edit_regulation(request: Request, key: str) -> HttpResponse:
     present = being_edited(request, LIMITS, version_asked(key).procedure)
-    form = RegulationForm(present, lays_out="lay_out" in request.POST, **posted(request))
+    form = RegulationForm(present, **posted(request))
+    if "lay_out" in request.POST:
+        form = RegulationForm(present, form.typed())
     return change_page(
         request,
         LIMITS,
