@@ -74,7 +74,10 @@ class Judgement:
         """None while it is still open, or a pass is barred."""
         if self.has_failed:
             return "fail"
-        return None if self.sheet.obstacles else "pass"
+        is_open = (
+            not self.verdict or self.verdict.left_out or self.sheet.obstacles.keys() - {"amendment.reason"}
+        )
+        return None if is_open else "pass"
 
     @property
     def class_met(self) -> Text | None:

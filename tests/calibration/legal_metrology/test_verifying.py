@@ -190,6 +190,7 @@ def test_an_amendment_keeps_its_limits_and_its_kind_of_work_and_may_turn_a_pass_
     regulate(lab, limits=volumes(A="±0.1", B="±0.2"))
     authorise(lab, "新号")
     draft = start_amendment(lab.technician, original)
+    assert (draft.service, Sheet(draft).judgement.outcome) == ("verification", "pass")
     draft = lab.type_in(draft, {"amendment.reason": "录入错误", "verification.service": "calibration"})
     assert "cannot turn" in blockers(draft)["verification.service"]
     draft = lab.type_in(draft, VERIFY)
