@@ -73,7 +73,10 @@ def _fault_of(text: str, longest: int) -> str:
 
 
 class Reader:
-    """`errors` are by the name of the field."""
+    """Reads the parts of a face, and gathers what is wrong with them.
+
+    `errors` are by the name of the field.
+    """
 
     def __init__(self) -> None:
         self.errors: dict[str, list[str]] = {}

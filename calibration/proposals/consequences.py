@@ -34,7 +34,10 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class Consequences:
-    """`tried` is None where results are not in question. `effects` are those of the tried that would move."""
+    """What a change would do to runs.
+
+    `tried` is None where results are not in question. `effects` are those of the tried that would move.
+    """
 
     waiting: int = 0
     checked: int = 0

@@ -106,7 +106,10 @@ class Verdict(TypedDict):
 
 
 class Printed(Numbered):
-    """`amends` and `replaced_by` only ever name a certificate. Their `_notice` twins name a notice."""
+    """What a certificate and a notice have in common.
+
+    `amends` and `replaced_by` only ever name a certificate. Their `_notice` twins name a notice.
+    """
 
     kind: DocumentKind
     state: str

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Document:
-    """`book` names the model that holds its numbers. No two rows of one book have the same number."""
+    """A kind of document that is numbered.
+
+    `book` names the model that holds its numbers. No two rows of one book have the same number.
+    """
 
     title: "StrOrPromise"
     book: str

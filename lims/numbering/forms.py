@@ -1,12 +1,21 @@
 from typing import Any
 
 from django import forms
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.forms.fields import CHANGE_REASON, RegisterForm, TextField
+from lims.core.text import Text
+from lims.core.text.language import local
 from lims.core.text.reasons import MAX_REASON
 from lims.instruments.kinds import kind_choices
 from lims.numbering.models import Series
+
+# Not in the catalogue, which would take the braces for placeholders.
+_PATTERN_HINT = Text(
+    "Such as 容字第{year}-{4 digits}号. There are also {yy}, {month}, {day}, and the laboratory's {prefix}.",
+    "如 容字第{年}-{4位}号。还可用 {两位年}、{月}、{日} 和实验室信息中的 {前缀}。",
+)
 
 
 class SeriesForm(RegisterForm):
@@ -22,10 +31,7 @@ class SeriesForm(RegisterForm):
         model = Series
         fields = ["pattern", "first_number", "procedures"]
         help_texts = {
-            "pattern": _(
-                "Such as 容字第{year}-{4 digits}号. There are also {yy}, {month}, {day}, "
-                "and the laboratory's {prefix}."
-            ),
+            "pattern": lazy(local, str)(_PATTERN_HINT),
             "first_number": _(
                 "To go on from numbers that were given elsewhere. It holds until the count starts again."
             ),
