@@ -39,6 +39,7 @@ def start_amendment(actor: User, run: Run) -> Run:
         captured=run.captured,
         wishes=wishes,
         calibrated_on=run.calibrated_on,
+        service=run.service,
         started_by=actor,
     )
     # The readings are still theirs, so they can no more review or sign this than the original.
