@@ -6,10 +6,10 @@ from io import BytesIO
 from types import SimpleNamespace
 
 import pytest
-from calibration.faces.models import Face
-from calibration.faces.services import save_face
 from pypdf import PdfReader
 
+from calibration.faces.models import Face
+from calibration.faces.services import save_face
 from certificates.documents.pdfs import print_document
 from certificates.integrity import check_certificates
 from lims.numbering.models import Series
