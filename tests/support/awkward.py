@@ -7,6 +7,7 @@ from django.db import models
 
 from calibration.models import ProcedureDefinition
 from lims.core.models import Registered
+from tests.support.tampering import unguarded
 
 ELEMENT = "x-typed"
 # A formula, markup, quotes, an entity, template, format and path signs, and rarer characters of names.
@@ -21,6 +22,7 @@ _NOT_FREE = {
         "number_prefix",
         "public_address",
         "decision_rule",
+        "pattern",
         "state",
     ),
     *("range_low", "range_high", "point", "error", "limit", "readings", "deviation"),
@@ -35,6 +37,7 @@ def awkward(length=200, mark=""):
     return f"{AWKWARD}{mark}".ljust(length, "W")[:length]
 
 
+@unguarded()
 def make_awkward():
     for model in apps.get_models():
         if not issubclass(model, Registered):
