@@ -60,6 +60,8 @@ function showErrors(errors) {
     else {
       const list = field.appendChild(Object.assign(document.createElement("ul"), { className: "errorlist" }));
       list.append(...messages.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
+      // A change of language can put an error into a part that is closed.
+      field.closest("details")?.setAttribute("open", "");
     }
   }
 }
@@ -81,3 +83,4 @@ form.addEventListener("previewed", ({ detail: { errors, second_mark: kept, pictu
 for (const part of form.querySelectorAll("details")) {
   part.open = Boolean(part.querySelector(".errorlist")) || [...part.querySelectorAll("textarea")].some(({ value }) => value);
 }
+form.querySelector(".errorlist")?.closest(".field").querySelector("input, select, textarea").focus();
