@@ -37,12 +37,15 @@ class SeriesForm(RegisterForm):
             ),
         }
 
-    def __init__(self, *args: Any, **options: Any) -> None:
+    def __init__(self, *args: Any, is_group: bool = False, **options: Any) -> None:
         super().__init__(*args, **options)
         self.initial["first_number"] = self.instance.present_first
         self.fields["pattern"].widget.attrs |= {"autocomplete": "off", "spellcheck": "false"}
         if not self.instance.numbered.has_procedure:
             del self.fields["procedures"]
+        elif is_group:
+            # A forgotten tick would renumber every procedure.
+            self.fields["procedures"].required, self.fields["procedures"].help_text = True, ""
 
     def ask_for_reason(self) -> None:
         """A new series changes the numbers as much as an edited one does."""

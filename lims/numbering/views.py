@@ -66,7 +66,7 @@ def _series_page(request: Request, load: Callable[[], Series]) -> HttpResponse:
         return render(request, "numbering/preview.html", shown)
     return form_page(
         request,
-        SeriesForm(instance=series, **posted(request)),
+        SeriesForm(instance=series, is_group="group" in request.GET, **posted(request)),
         lambda form: services.save_series(request.user, form.instance),
         title=_("Numbers: %(document)s") % {"document": series.numbered.title},
         back=reverse("numbers"),

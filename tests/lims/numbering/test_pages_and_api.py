@@ -40,6 +40,17 @@ def test_a_manager_previews_saves_and_ends_a_series(lab):
     assert client.get(reverse("new_series", args=["order"])).context["form"]["pattern"].value() == ""
 
 
+def test_a_group_with_nothing_ticked_does_not_renumber_every_procedure(lab):
+    client, address = lab.client(lab.manager), reverse("new_series", args=["calibration"]) + "?group"
+    assert f'href="{address}"' in client.get(reverse("numbers")).text
+    typed = {"pattern": "容{4位}"}
+    assert "容0001" in client.post(address, typed, headers=HTMX).text
+    assert list(client.post(address, typed).context["form"].errors) == ["procedures"]
+    assert not Series.objects.exists()
+    client.post(address, typed | {"procedures": ["glassware"]})
+    assert Series.objects.get().procedures == ["glassware"]
+
+
 def test_the_api_previews_adds_changes_and_ends_a_series(lab):
     api, typed = Api(lab.api(lab.manager)), {"document": "order", "pattern": "委{3位}", "first_number": 7}
     assert api.post("number-series/preview/", **typed)["next_number"] == "委007"
