@@ -70,5 +70,16 @@ shot.addEventListener("change", () => {
   shot.value = "";
 });
 
+// Submitting a run freezes its files, so one that is only chosen would miss the record.
+document.addEventListener("click", (event) => {
+  if (!uploads.files.length || !event.target.closest("#sheet [data-then]")) return;
+  event.stopPropagation();
+  form.closest("details").open = true;
+  if (!isSending) outcomes.replaceChildren();
+  say("error", "onlyChosen").setAttribute("role", "alert");
+  form.querySelector(".actions button").focus();
+  outcomes.scrollIntoView({ block: "center" });
+}, { capture: true });
+
 // A photograph that was taken here may be nowhere else.
 addEventListener("beforeunload", (event) => uploads.files.length && event.preventDefault());
