@@ -30,6 +30,7 @@ def test_two_photographs_from_a_phones_camera_reach_the_customer(visit):
     button(card, "Attach").click()
     expect(card.locator(".notice.success")).to_have_count(2)
     assert card.evaluate("card => card.scrollWidth <= card.clientWidth && card.offsetWidth <= 390")
+    assert page.locator(".order-items").bounding_box()["width"] <= 390
 
     portal = visit("customer-a", "/portal/orders/1/", **PHONE)
     tiles = portal.locator("#attachments li", has_text="外包装")
@@ -50,6 +51,8 @@ def test_attaching_on_a_sheet_leaves_what_was_typed_and_says_which_file_was_refu
     card.get_by_label("Files", exact=True).set_input_files(
         [chosen("称量单.pdf", PDF), chosen("图.svg", b"<svg/>")]
     )
+    button(page, "Submit for review").click()
+    expect(card.get_by_role("alert")).to_contain_text("the chosen files are not attached yet")
     button(card, "Attach").click()
     expect(card.locator(".notice.error")).to_contain_text("“图.svg” was not attached. This is not a PDF, OFD")
     expect(link(card, "称量单.pdf")).to_be_visible()
