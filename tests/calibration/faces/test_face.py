@@ -126,6 +126,7 @@ def test_the_form_names_what_is_wrong_and_keeps_what_was_typed(lab):
     ]
     assert errors.pop("form_numbers") == ["Row 1, Procedure: Choose a procedure, or a kind of work."]
     assert errors.pop("margins.right")
+    assert errors.pop("") == ["Nothing was saved yet. Correct the fields that are marked below."]
     assert errors == {
         "reworded.calibration.only_this_item.zh": required,
         "reworded.calibration.only_this_item.en": required,
