@@ -48,7 +48,7 @@ def _notes(series: Series, upcoming: drawing.Next) -> Iterator[str]:
         Token.YEAR: _("The count starts again at 1 each year."),
         Token.MONTH: _("The count starts again at 1 each month."),
         Token.DAY: _("The count starts again at 1 each day."),
-        None: _("The pattern has no {year}, so the count never starts again."),
+        None: _("The pattern has no year, so the count never starts again."),
     }
     yield restarts[series.parsed.restarts]
     if upcoming.last and not upcoming.leaves_a_gap:
@@ -71,7 +71,7 @@ def _warnings(series: Series, upcoming: drawing.Next) -> Iterator[str]:
         message = _("It shares one count with “%(document)s”, %(pattern)s.")
         yield message % {"document": other.numbered.title, "pattern": other.pattern}
     if Token.PREFIX in series.parsed.parts and not Laboratory.current().number_prefix:
-        yield _("The laboratory's profile has no prefix, so {prefix} prints nothing.")
+        yield _("The laboratory's profile has no prefix, so none is printed.")
 
 
 def _alike(series: Series) -> Iterator[Series]:

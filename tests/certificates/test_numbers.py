@@ -20,9 +20,9 @@ from lims.orders.booking import book_items
 from lims.site.demo.runs import fills
 from tests.support.api import Api
 from tests.support.laboratory import day
-from tests.support.numbers import add_series, change_series, new_order
+from tests.support.own_documents.numbers import add_series, change_series, new_order
+from tests.support.own_documents.verifications import passing
 from tests.support.pdfs import blank_documents
-from tests.support.verifications import passing
 
 pytestmark = pytest.mark.postgres
 

@@ -23,6 +23,7 @@ from lims.standards import kinds as standard_kinds
 from tests.support.browsing import table, visit
 from tests.support.dccs import lines, texts
 from tests.support.laboratory import day
+from tests.support.own_documents.proposals import confirm
 from tests.support.pdfs import lacking, seal_status, text_of
 
 HERE = Path(__file__).parent
@@ -70,7 +71,7 @@ def test_a_sixth_procedure_goes_from_a_new_instrument_to_a_sealed_pdf_with_no_mi
             )
         form = visit(lab, lab.manager, reverse("procedures")).follow("Pressure gauge").follow("Edit")
         scope = {"low": "0", "high": "400", "relative": "0.5"}
-        form.save(table("scope.pressure", "low high constant relative", scope), reason="扩项")
+        confirm(form.submit(table("scope.pressure", "low high constant relative", scope), reason="扩项"))
 
         form = visit(lab, lab.technician, reverse("add_instrument"), customer=lab.customers[0].pk)
         item = {"item.full_scale": "400", "item.division": "5"}

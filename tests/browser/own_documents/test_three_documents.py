@@ -10,15 +10,15 @@ from pypdf import PdfReader
 from lims.site.demo.own_documents.signatures import drawn_signature
 from tests.support.browser import button, link, log_in, save_form
 from tests.support.laboratory import PASSWORD, day
+from tests.support.own_documents.verifications import AUTHORISATION
 from tests.support.pdfs import lacking, text_of
 from tests.support.servers.site import new_site
 from tests.support.sheet_page import SheetPage
-from tests.support.verifications import AUTHORISATION
 
 # The register, the limits and the readings. Other journeys type those.
 DRAFTS = """
 from tests.support.laboratory import Lab
-from tests.support.verifications import failing, passing
+from tests.support.own_documents.verifications import failing, passing
 lab = Lab()
 print([run.pk for run in (lab.draft(), passing(lab), failing(lab), lab.draft())])
 """

@@ -5,8 +5,8 @@ import pytest
 from calibration.assessed_standards.choosing import NoAssessedStandard, assessed_standard_for
 from calibration.assessed_standards.expiry import expiring_assessed_standards
 from calibration.assessed_standards.services import void_assessment_certificate
-from tests.support.assessed_standards import assess, certify
 from tests.support.laboratory import day
+from tests.support.own_documents.assessed_standards import assess, certify
 
 
 def chosen(lab, roles, offset=0, procedure="glassware"):

@@ -8,9 +8,9 @@ from calibration.assessed_standards.services import save_assessed_standard, void
 from lims.standards.models import IntermediateCheck
 from lims.standards.services import record_check
 from tests.support.api import Api
-from tests.support.assessed_standards import assess
 from tests.support.browsing import MARKUP, PDF, REQUIRED, STALE, upload, visit
 from tests.support.laboratory import day
+from tests.support.own_documents.assessed_standards import assess
 
 NAMED = {"name": "容量检定装置", "range": "(5～100) mL", "uncertainty": "U = 0.01 mL (k = 2)"}
 

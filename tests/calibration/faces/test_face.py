@@ -16,8 +16,8 @@ from lims.site.demo.own_documents.face import fill_face
 from tests.support.api import Api
 from tests.support.browsing import MARKUP, STALE, picture, table, upload, visit
 from tests.support.laboratory import NO_FONT_HAS
-from tests.support.proposals import confirm
-from tests.support.verifications import failing, passing
+from tests.support.own_documents.proposals import confirm
+from tests.support.own_documents.verifications import failing, passing
 
 OWN = {"zh": "本证书不得涂改。", "en": "It may not be altered."}
 

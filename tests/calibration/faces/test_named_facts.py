@@ -4,7 +4,7 @@ from copy import deepcopy
 
 from calibration.frozen.corrections import compare
 from calibration.workflow import submit_run
-from tests.support.verifications import passing
+from tests.support.own_documents.verifications import passing
 
 
 def test_a_version_or_an_id_alone_is_no_fact_and_the_rest_have_names(lab):

@@ -18,7 +18,7 @@ from lims.audit.models import AuditEntry
 from tests.support.api import Api
 from tests.support.browsing import Page, visit
 from tests.support.laboratory import at_once
-from tests.support.proposals import ask_for_second_person, confirm
+from tests.support.own_documents.proposals import ask_for_second_person, confirm
 
 EDIT = "/procedures/pyknometer/edit/"
 SECOND = "needs a second manager"

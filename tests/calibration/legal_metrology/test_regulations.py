@@ -10,8 +10,8 @@ from calibration.legal_metrology.services import confirm_regulation
 from calibration.workflow import submit_run
 from tests.support.api import Api
 from tests.support.browsing import MARKUP, Page, picture, table, upload, visit
-from tests.support.proposals import ask_for_second_person, confirm
-from tests.support.verifications import FIGURES, allow_verifying, passing, regulate
+from tests.support.own_documents.proposals import ask_for_second_person, confirm
+from tests.support.own_documents.verifications import FIGURES, allow_verifying, passing, regulate
 
 COLUMNS = "item.kind item.nominal class.A class.B limit points"
 FLASKS = {

@@ -23,12 +23,11 @@ from lims.orders.models import Order
 from lims.orders.services import save_order
 from lims.site.demo.runs import ROOM, fills
 from tests.support.api import Api
-from tests.support.assessed_standards import assess
 from tests.support.browsing import visit
 from tests.support.documents.versions import example, in_use, ruler, ruler_draft
 from tests.support.laboratory import day
-from tests.support.pdfs import blank_documents
-from tests.support.verifications import (
+from tests.support.own_documents.assessed_standards import assess
+from tests.support.own_documents.verifications import (
     AUTHORISATION,
     FIGURES,
     TIGHT,
@@ -40,6 +39,7 @@ from tests.support.verifications import (
     passing,
     regulate,
 )
+from tests.support.pdfs import blank_documents
 
 NO_THERMOMETER = {f"readings.temperature.{row}": "" for row in (1, 2, 3)}
 

@@ -11,7 +11,7 @@ from lims.audit.models import AuditEntry
 from tests.support.api import Api
 from tests.support.benches import reported
 from tests.support.browsing import REQUIRED, STALE, Page, table, visit
-from tests.support.proposals import confirm
+from tests.support.own_documents.proposals import confirm
 
 OPERATOR = {"source": "other", "name": "操作", "form": "expanded", "value": "20 μL", "k": "2"}
 RANGE = {"low": "1", "high": "10", "constant": "0.002"}

@@ -17,8 +17,8 @@ from lims.numbering.services import save_series
 from lims.site.demo.own_documents.signatures import fill_signatures
 from tests.support.benches import rolled_back
 from tests.support.laboratory import PASSWORD, Lab
+from tests.support.own_documents.verifications import cracked, passing
 from tests.support.pdfs import blank_document, blank_documents, lacking, pages_of, picture_count, title_of
-from tests.support.verifications import cracked, passing
 
 pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 # The logo, the seal and three signatures. The QR code is drawn.

@@ -5,10 +5,10 @@ from calibration.assessed_standards.services import save_assessed_standard, void
 from certificates.tracing.corrected_runs import decide_correction
 from certificates.tracing.outstanding import all_corrections, undecided_runs
 from tests.support.api import Api
-from tests.support.assessed_standards import certify
 from tests.support.browsing import visit
 from tests.support.laboratory import calibrated, day
-from tests.support.verifications import passing
+from tests.support.own_documents.assessed_standards import certify
+from tests.support.own_documents.verifications import passing
 
 
 def flagged(lab):

@@ -15,8 +15,8 @@ from tests.support.amendments import amended, withdrawn
 from tests.support.api import Api
 from tests.support.browsing import visit
 from tests.support.laboratory import calibrated, day
+from tests.support.own_documents.verifications import cracked, passing
 from tests.support.spreadsheets import csv_rows, download
-from tests.support.verifications import cracked, passing
 
 MARCH, MAY, JULY = (date(2025, month, 10) for month in (3, 5, 7))
 LATE = date(2028, 3, 9)

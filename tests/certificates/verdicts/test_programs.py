@@ -12,7 +12,7 @@ from tests.support.amendments import TO_A_FAIL, TO_A_PASS, amended, withdrawn
 from tests.support.api import Api
 from tests.support.browsing import visit
 from tests.support.laboratory import day
-from tests.support.verifications import AUTHORISATION, allow_verifying, passing
+from tests.support.own_documents.verifications import AUTHORISATION, allow_verifying, passing
 
 
 def link(document):

@@ -16,8 +16,8 @@ from certificates.tracing.run_doubts import unsound_sources
 from lims.standards.checks import doubt_about
 from tests.support.api import Api
 from tests.support.laboratory import calibrated, day
+from tests.support.own_documents.verifications import cracked, failing, passing, regulate
 from tests.support.tracing import check, thermometer, using
-from tests.support.verifications import cracked, failing, passing, regulate
 
 
 def test_a_standard_rests_on_a_verification_only_while_that_covers_it(lab):

@@ -17,9 +17,9 @@ from lims.mail.models import Letter
 from lims.mail.sending import send_owed
 from tests.support.browsing import Page, upload, visit
 from tests.support.laboratory import calibrated, day
+from tests.support.own_documents.verifications import allow_verifying, cracked, passing
 from tests.support.pdfs import blank_print
 from tests.support.spreadsheets import csv_rows, download
-from tests.support.verifications import allow_verifying, cracked, passing
 
 GREEN = ".//*[contains(@class, 'issued') or contains(@class, 'success')]"
 

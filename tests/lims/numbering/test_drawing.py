@@ -18,7 +18,7 @@ from lims.numbering.overview import next_number, series_in_force
 from lims.numbering.services import end_series, save_series
 from lims.orders.models import Order
 from tests.support.laboratory import PASSWORD, Lab, at_once, day
-from tests.support.numbers import add_series, change_series, new_order
+from tests.support.own_documents.numbers import add_series, change_series, new_order
 
 pytestmark = pytest.mark.postgres
 

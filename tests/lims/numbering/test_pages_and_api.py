@@ -4,7 +4,7 @@ from lims.audit.templatetags.audit import history_address
 from lims.numbering.models import Counter, Series
 from tests.support.api import Api
 from tests.support.laboratory import day
-from tests.support.numbers import add_series, change_series, new_order
+from tests.support.own_documents.numbers import add_series, change_series, new_order
 
 HTMX = {"HX-Request": "true"}
 

@@ -10,9 +10,9 @@ from lims.orders.models import CalibrationRequest, Order
 from lims.orders.papers import print_labels, print_receipt
 from tests.support.api import Api
 from tests.support.browsing import visit
+from tests.support.own_documents.verifications import allow_verifying, failing, passing
 from tests.support.pdfs import blank_documents
 from tests.support.spreadsheets import csv_rows, download
-from tests.support.verifications import allow_verifying, failing, passing
 
 FLASK = {"kind": "volumetric_flask", "nominal": "50", "material": "borosilicate"}
 CANNOT = "cannot verify yet"

@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from lims.audit.models import AuditEntry
 from tests.lims.site.test_routes import ROUTES, VISITORS, fill
+from tests.support.own_documents.verifications import allow_verifying
 from tests.support.pdfs import blank_documents
 
 pytestmark = pytest.mark.slow
@@ -40,6 +41,8 @@ def client_for(lab, method):
 
 
 def test_every_list_search_zip_and_count_is_the_same_whatever_another_customer_has(lab):
+    # The portal's words follow what the laboratory offers, which `fill` widens.
+    allow_verifying(lab)
     with blank_documents():
         own = lab.issued(instrument=lab.instrument(lab.customers[1]))
     clients = {method: client_for(lab, method) for method in ("get", "api")}

@@ -1,7 +1,7 @@
 from calibration.assessed_standards.services import save_assessment_certificate
 from lims.files.uploads import read_scan
-from tests.support.assessed_standards import assess
 from tests.support.browsing import PDF
+from tests.support.own_documents.assessed_standards import assess
 from tests.support.routes.visitors import API_MANAGER, API_STAFF, MANAGER, STAFF
 
 ROUTES = {

@@ -1,8 +1,8 @@
 """The routes of notices of verification results."""
 
+from tests.support.own_documents.verifications import cracked
 from tests.support.pdfs import blank_documents
 from tests.support.routes.visitors import API_ALL, API_OWN
-from tests.support.verifications import cracked
 
 _OF_STAFF = "401 403 404  200 200 200 200"
 ROUTES = {

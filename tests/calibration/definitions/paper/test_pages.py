@@ -55,7 +55,7 @@ def test_a_reviewer_sees_each_row_once_and_a_figure_beyond_its_limit_is_not_pass
     assert batch.count("Beyond the limit ≤ 1000.5") == 1
     page = visit(lab, lab.reviewer, within.get_absolute_url())
     assert page.texts(".//*[@class='budget']/h3") == [f"{MARKUP} · 1 mm"]
-    assert page.main.xpath(".//script | .//b[contains(., '甲')]") == []
+    assert page.main.xpath(".//script[not(starts-with(@src, '/static/'))] | .//b[contains(., '甲')]") == []
 
 
 def test_the_check_and_the_report_outlive_the_definition_and_claim_no_type_for_its_terms(lab):

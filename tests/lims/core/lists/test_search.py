@@ -153,6 +153,6 @@ def test_queries_do_not_grow_with_the_rows_of_a_page(lab):
         copy_of(bath.certificates.first())
         copy_of(bath.certificates.first(), standard_id=copy_of(Standard.objects.first(), number=number).pk)
     assert {address: queries(address) for address in addresses} == few
-    # A standard's page also asks for its recalls, its corrections and its in-house sources.
-    assert few.pop(bath.get_absolute_url()) <= 10
+    # A standard's page also asks for its recalls, corrections, in-house sources, 计量标准 and attachments.
+    assert few.pop(bath.get_absolute_url()) <= 13
     assert max(few.values()) <= 8

@@ -59,7 +59,7 @@ def test_both_customers_have_an_issued_specimen_and_the_first_is_the_worked_exam
 
 
 def test_each_procedure_has_an_issued_certificate_and_those_with_no_scope_are_not_accredited():
-    issued = Certificate.objects.filter(run__state="issued")
+    issued = Certificate.objects.filter(run__state="issued", kind="calibration")
     assert {(each.run.procedure, each.content["settings"]["in_scope"]) for each in issued} == {
         *(("pyknometer", True), ("plasticware", True), ("glassware", True)),
         *(("density_refractometer", True), ("thermometer", False)),

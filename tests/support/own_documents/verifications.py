@@ -11,7 +11,7 @@ from calibration.legal_metrology.models import Institute, Regulation
 from calibration.legal_metrology.services import confirm_regulation, save_institute
 from calibration.sheets.drafts import start_run
 from lims.site.demo import runs
-from tests.support.assessed_standards import assess
+from tests.support.own_documents.assessed_standards import assess
 
 AUTHORISATION = "（试）法计（2026）001号"
 VERIFY = {"verification.service": "verification"}
