@@ -7,6 +7,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration.exports.lists import day_heading
 from calibration.frozen.content import Content
 from certificates.due import due_on, failed
 from certificates.filters import has_verifications
@@ -33,13 +34,16 @@ def _frozen(read: Callable[[Content], Cell]) -> Callable[[Certificate], Cell]:
     return lambda certificate: read(certificate.content)
 
 
-def _printed() -> list[Column]:
+def _printed(found: CertificateQuerySet) -> list[Column]:
     """From the frozen content, whatever the register says now."""
     return [
         (_("Instrument"), _frozen(lambda content: named(content["instrument"]))),
         (_("serial number"), _frozen(lambda content: content["instrument"]["serial_number"])),
         (_("model"), _frozen(lambda content: content["instrument"]["model"])),
-        (_("Calibrated on"), _frozen(lambda content: _day(content["details"]["calibrated_on"]))),
+        (
+            day_heading(has_verifications(found)),
+            _frozen(lambda content: _day(content["details"]["calibrated_on"])),
+        ),
         (_("Date of issue"), lambda each: timezone.localdate(each.signed_at)),
         (_("Printed next date"), _frozen(lambda content: _day(content["details"]["next_due"]))),
         (_("State"), _state),
@@ -69,7 +73,7 @@ def certificate_table(found: CertificateQuerySet) -> Table:
     columns: list[Column] = [
         (_("certificate number"), "number"),
         (_("customer"), _frozen(lambda content: named(content["customer"]))),
-        *_printed(),
+        *_printed(found),
         (_("Replaced by"), lambda each: each.replaced_by and each.replaced_by.number),
         *_verified(found),
     ]
@@ -81,7 +85,7 @@ def own_certificate_table(user: User, found: CertificateQuerySet) -> Table:
     words = {outcome.RECALIBRATE.value: _("Recalled"), outcome.AMEND.value: _("To be amended")}
     columns: list[Column] = [
         (_("certificate number"), "number"),
-        *_printed(),
+        *_printed(found),
         (_("Replaced by"), lambda each: each.own_replacement and each.own_replacement.number),
         (_("Decision"), lambda each: words.get(told.get(each.run_id, ""))),
         *_verified(found),
@@ -90,7 +94,8 @@ def own_certificate_table(user: User, found: CertificateQuerySet) -> Table:
 
 
 def _due(found: InstrumentQuerySet) -> list[Column]:
-    columns: list[Column] = [(_("Calibrated on"), "last_calibrated_on"), (_("Due date"), due_on)]
+    heading = day_heading(found.filter(is_verified=True).exists())
+    columns: list[Column] = [(heading, "last_calibrated_on"), (_("Due date"), due_on)]
     return [*columns, (_("Failed verification on"), "failed_on")] if failed(found).exists() else columns
 
 

@@ -7,6 +7,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibration.authorisations import Standing
+from calibration.legal_metrology.entries import SERVICE
 from calibration.models import RepeatabilityStudy, Run
 from lims.core.spreadsheets.exports import Column, fields, table_of
 from lims.core.spreadsheets.tables import Table, figure
@@ -14,7 +15,13 @@ from lims.core.tags import named
 from lims.core.text.language import local
 
 
+def day_heading(has_verifications: bool) -> str:
+    """Of a column with the day of the work. A sheet of calibrations alone does not speak of verification."""
+    return capfirst(_("date of calibration or verification")) if has_verifications else _("Calibrated on")
+
+
 def run_table(found: QuerySet[Run]) -> Table:
+    verified = found.filter(service="verification").exists()
     columns: list[Column] = [
         (_("Run"), "number"),
         (_("procedure"), lambda run: local(run.instrument.kind.title)),
@@ -22,12 +29,14 @@ def run_table(found: QuerySet[Run]) -> Table:
         (_("serial number"), "instrument.serial_number"),
         (_("model"), "instrument.model"),
         (_("customer"), lambda run: named(run.instrument.customer)),
-        (_("Calibrated on"), "calibrated_on"),
+        (day_heading(verified), "calibrated_on"),
         (_("Technician"), lambda run: ", ".join(person.name for person in run.technicians.all())),
         (_("State"), Run.get_state_display),
         (_("Amendment"), lambda run: bool(run.amends_id)),
         (_("Findings"), lambda run: run.submission and run.submission.finding_count),
     ]
+    if verified:
+        columns.append((local(SERVICE.label), Run.get_service_display))
     return table_of(_("Runs"), found, columns)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from calibration.exports.lists import day_heading
 from calibration.procedures.shifts import Shift
 from certificates.models import RecallDecision
 from certificates.tracing.impact import Affected
@@ -43,7 +44,8 @@ def _lines(each: Affected) -> Iterator[list[Cell]]:
 
 def impact_table(affected: list[Affected]) -> Table:
     heads = [
-        *(_("Run"), _("Certificate"), _("customer"), _("Instrument"), _("serial number"), _("Calibrated on")),
+        *(_("Run"), _("Certificate"), _("customer"), _("Instrument"), _("serial number")),
+        day_heading(any(each.run.service == "verification" for each in affected)),
         *(_("Through"), _("Decision"), _("Reason"), _("Customer notified"), _("Mail"), _("Read by")),
         *(_("Point"), _("Unit"), "U", _("Would move by")),
         *(_("Move / U"), _("Move / tolerance"), _("Crosses the tolerance"), _("The verdict changes")),

@@ -88,12 +88,16 @@ def test_lists_files_and_mail_tell_the_three_kinds_apart(lab, server):
             f"Valid until {certificate.valid_until}"
             in visit(lab, user, reverse(route), kind="verification").text
         )
-        _heads, *rows = csv_rows(download(lab.client(user), reverse(route), "csv"))
+        heads, *rows = csv_rows(download(lab.client(user), reverse(route), "csv"))
+        assert "Date of calibration or verification" in heads
         assert [row[-3:] for row in rows] == [
             ["Notice of verification results", "Failed", ""],
             ["Verification certificate", "Passed (Class A)", str(certificate.valid_until)],
             ["Calibration certificate", "", ""],
         ]
+    heads, *rows = csv_rows(download(lab.client(lab.reviewer), reverse("runs"), "csv"))
+    assert (heads[6], heads[-1]) == ("Date of calibration or verification", "Work")
+    assert sorted(row[-1] for row in rows) == ["Calibration", "Verification", "Verification"]
     page = visit(lab, lab.signatory, notice.get_absolute_url())
     assert (page.texts(GREEN), "Download the notice" in page.text) == ([], True)
     assert "an earlier certificate sets the due date again" in page.follow("Withdraw the notice").text
