@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -94,7 +95,7 @@ def own_certificate_table(user: User, found: CertificateQuerySet) -> Table:
 
 
 def _due(found: InstrumentQuerySet) -> list[Column]:
-    heading = day_heading(found.filter(is_verified=True).exists())
+    heading = day_heading(found.filter(Q(is_verified=True)).exists())
     columns: list[Column] = [(heading, "last_calibrated_on"), (_("Due date"), due_on)]
     return [*columns, (_("Failed verification on"), "failed_on")] if failed(found).exists() else columns
 

@@ -19,6 +19,7 @@ from calibration.sheets.orders import next_item, with_runs
 from calibration.sheets.sheet import Sheet
 from lims.accounts.models import User
 from lims.core.forms.fields import entry_label
+from lims.core.tags import worded
 from lims.core.text.entries import Entry
 from lims.instruments.models import Instrument
 from lims.orders.models import Order, OrderItem
@@ -46,7 +47,7 @@ def runs_of(context: RequestContext, instrument: Instrument) -> list[Run]:
 def field(context: RequestContext, key: str, *, aside: bool = False) -> dict[str, Any]:
     """One of the sheet's fields. Enter passes over one that is `aside`."""
     entry: Entry = context["details"][key]
-    return {"entry": entry, "label": entry_label(entry), "aside": aside}
+    return {"entry": entry, "label": worded(context, entry_label(entry)), "aside": aside}
 
 
 @register.inclusion_tag("calibration/sheets/cell.html", takes_context=True)
