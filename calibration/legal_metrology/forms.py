@@ -81,7 +81,10 @@ class RegulationForm(forms.Form):
     reason = TextField(label=_("Reason for the change"), max_length=200)
 
     def __init__(self, present: Regulation, typed: Mapping[str, Any] | None = None, **options: Any) -> None:
-        """`typed` is what another such form held, to be shown again under its new columns, unchecked."""
+        """Lay the form out for a regulation.
+
+        `typed` is what another such form held, to be shown again under its new columns, unchecked.
+        """
         super().__init__(**options)
         self.procedure = procedure = present.method
         self.initial = {name: getattr(present, name) for name in (*Regulation.FIGURES, "reason")}

@@ -107,7 +107,10 @@ def _clean(row: Row, readers: Mapping[str, Callable[[str], object]]) -> dict[str
 
 @dataclass(frozen=True)
 class Tables:
-    """`depends_on` are the `dependencies` that have a column. `classes` have the best first."""
+    """The columns of a regulation's tables.
+
+    `depends_on` are the `dependencies` that have a column. `classes` have the best first.
+    """
 
     procedure: Procedure
     depends_on: Sequence[str]

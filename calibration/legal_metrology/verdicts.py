@@ -50,7 +50,9 @@ class Item:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`judged_as` is the class whose limits the items were held to, and `marked_as` the item's own.
+    """How an item stands under a regulation.
+
+    `judged_as` is the class whose limits the items were held to, and `marked_as` the item's own.
 
     Both are empty where the item's limits have no classes.
     """
@@ -197,7 +199,10 @@ def judge(
     values: Mapping[str, str],
     results: Sequence[Result],
 ) -> Verdict:
-    """`values` are the sheet's fields. The item is held to the best open class that no result fails."""
+    """Hold an item to its regulation.
+
+    `values` are the sheet's fields. The item is held to the best open class that no result fails.
+    """
     measurable = _measurable(procedure, item)
     required = [
         _Measured(

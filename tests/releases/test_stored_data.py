@@ -26,11 +26,11 @@ from tests.releases.answers import answers
 from tests.releases.corrected import CORRECTED, tally
 from tests.releases.losses import lost_from_answer, lost_from_json
 from tests.support.api import Api
+from tests.support.documents.shapes import misfits
 from tests.support.installations import empty_installation
 from tests.support.integrity import faults
 from tests.support.pdfs import blank_documents, lacking, text_of
 from tests.support.servers.site import Site
-from tests.support.shapes import misfits
 
 pytestmark = pytest.mark.slow
 

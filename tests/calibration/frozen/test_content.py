@@ -13,9 +13,9 @@ from calibration.models import Submission
 from calibration.sheets.drafts import Change, save_entries
 from lims.site.demo.samples import SAMPLES
 from tests.support.benches import Benches
+from tests.support.documents.shapes import leads_somewhere, misfits
 from tests.support.laboratory import MASS
 from tests.support.pdfs import blank_documents
-from tests.support.shapes import leads_somewhere, misfits
 
 TEMPLATES = Path(__file__).parents[3] / "templates"
 
