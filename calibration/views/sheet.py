@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 
 from calibration.authorisations import unauthorised
 from calibration.frozen.display import finding_kind
+from calibration.frozen.verification_words import for_verification
 from calibration.legal_metrology.entries import SERVICE, VERDICT, offers_service
 from calibration.legal_metrology.freezing import standing_of_draft
 from calibration.models import Action, Run, State
@@ -51,6 +52,7 @@ def sheet_page(request: Request, run: Run) -> HttpResponse:
         "details": sheet.layout.details,
         "service": SERVICE if offers_service(run) else None,
         "regulation": layout.regulation,
+        "reword": for_verification if layout.regulation else None,
         "checks": layout.checks,
         "grids": {grid.quantity.key: grid for grid in sheet.layout.shown},
         "options": sheet.layout.options,

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import template
 
+from calibration.assessed_standards.choosing import serving
 from calibration.frozen.content import Sentence, Verification, VerifiedItem
 from calibration.legal_metrology.models import Regulation
 from calibration.legal_metrology.readiness import why_cannot_verify
@@ -26,3 +27,9 @@ def failed_items(verification: Verification) -> list[VerifiedItem]:
 def verifying_by(procedure: str) -> dict[str, Any]:
     regulation = Regulation.current(procedure)
     return {"regulation": regulation, "refusal": regulation.version and why_cannot_verify(procedure)}
+
+
+@register.filter
+def has_assessed_standard(procedure: str) -> bool:
+    """One that is in use and valid today."""
+    return any(each.is_in_use and each.present_certificate for each in serving(procedure))
