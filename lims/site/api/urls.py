@@ -9,6 +9,7 @@ from calibration.assessed_standards import api as assessed_standards
 from calibration.attachments import api as attachments
 from calibration.definitions.api import DefinitionViewSet
 from calibration.faces import api as faces
+from calibration.joint_sheets import api as joint_sheets
 from calibration.legal_metrology import api as legal_metrology
 from calibration.proposals import api as proposals
 from calibration.studies.api import StudyViewSet
@@ -26,6 +27,9 @@ from lims.site.api.orders import ItemViewSet, OrderViewSet
 from lims.site.api.recalls import CorrectionViewSet, RecallViewSet
 from lims.site.api.runs import RunViewSet
 from lims.site.api.standards import StandardCertificateViewSet, StandardViewSet
+from lims.site.merging import api as merging
+from lims.site.month import api as month
+from lims.site.setup import api as setup
 from lims.standards.api.checks import CheckViewSet
 from lims.standards.api.kinds import StandardKindViewSet
 
@@ -58,6 +62,10 @@ for part in (
     notices,
     filed,
     signatures,
+    joint_sheets,
+    merging,
+    month,
+    setup,
 ):
     router.registry.extend(part.router.registry)
 

@@ -5,6 +5,7 @@ from django.db import transaction
 from calibration.workflow import approve_run, submit_run
 from certificates.signing import sign_run
 from lims.site.demo.amendments import fill_amendments
+from lims.site.demo.bench import fill_bench
 from lims.site.demo.benches import add_benches, add_settings, let_some_run_out
 from lims.site.demo.corrections import fill_corrections
 from lims.site.demo.definitions import fill_definitions
@@ -35,6 +36,7 @@ def fill_demo(password: str, address: str = "") -> None:
     fill_further_samples(register.users["technician"], register.customers[0], standards)
     fill_definitions(register, standards, password)
     fill_own_documents(register, standards, password)
+    fill_bench(register, standards, password)
 
 
 def _fill_other_procedures(register: Register, password: str) -> dict[str, Standard]:

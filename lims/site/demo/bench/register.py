@@ -1,0 +1,6 @@
+from lims.site.demo.register import Register
+from lims.standards.models import Standard
+
+
+def fill_register(register: Register, standards: dict[str, Standard], password: str) -> None:
+    pass

@@ -1,0 +1,1 @@
+"""Merging two customers, or two instruments, that are one."""

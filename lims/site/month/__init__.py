@@ -1,0 +1,1 @@
+"""The manager's figures for a period."""

@@ -1,0 +1,1 @@
+"""The guided path through a new laboratory's first hour."""
