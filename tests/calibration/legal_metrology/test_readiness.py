@@ -1,7 +1,8 @@
 """What the pages say of a procedure that is being set up, and of a verification's sheet."""
 
-from tests.support.browsing import visit
 from tests.support.verifications import FIGURES, assess, authorise, passing, regulate
+
+from tests.support.browsing import visit
 
 
 def test_a_procedure_is_not_said_to_verify_until_it_has_a_valid_assessed_standard(lab):
