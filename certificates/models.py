@@ -13,6 +13,7 @@ from calibration.models import Run, Submission
 from lims.accounts.models import User
 from lims.core.lists.word_index import WordIndex
 from lims.core.owed_work.claims import OwedQuerySet, OwedWork
+from lims.core.verdicts import Verdict, verdict_words
 from lims.customers.models import Customer, CustomerData
 from lims.files.models import StoredFile
 from lims.instruments.models import Instrument
@@ -95,6 +96,8 @@ class Certificate(OwedWork, Numbered):
     kind = models.CharField(max_length=20, choices=Kind, default=Kind.CALIBRATION)
     # Only a verification certificate has a last day.
     valid_until = models.DateField(null=True)
+    # Its submission's, so that a list of certificates is filtered with no join.
+    verdict = models.CharField(max_length=10, choices=Verdict, blank=True, default="")
     number = models.CharField(max_length=40, unique=True)
     year = models.PositiveSmallIntegerField()
     sequence = models.PositiveIntegerField()
@@ -123,6 +126,7 @@ class Certificate(OwedWork, Numbered):
         indexes = [
             models.Index(fields=["customer", "id"], name="certificates_of_customer"),
             models.Index(fields=["kind", "id"], name="certificates_of_kind"),
+            models.Index(fields=["verdict", "id"], name="certificates_by_verdict"),
             models.Index(fields=["signed_at"], name="certificates_by_signing"),
             models.Index(fields=["issued_at"], name="certificates_by_issue"),
             models.Index(fields=["ended_at"], name="certificates_by_ending"),
@@ -170,6 +174,10 @@ class Certificate(OwedWork, Numbered):
         return self.kind != self.Kind.CALIBRATION
 
     @property
+    def verdict_words(self) -> str:
+        return verdict_words(self.verdict, is_verification=self.is_of_verification)
+
+    @property
     def has_expired(self) -> bool:
         return bool(self.valid_until and self.valid_until < timezone.localdate())
 
@@ -208,10 +216,13 @@ class LastCalibration(models.Model):
     failed_on = models.DateField(null=True, db_index=True)
     # Whether `calibrated_on` is the day of a verification.
     is_verified = models.BooleanField(default=False)
+    # That of the latest document, be it a certificate or a notice.
+    verdict = models.CharField(max_length=10, choices=Verdict, blank=True, default="")
     # For programs that sync instruments. None until it first changes.
     changed_at = models.DateTimeField(null=True, db_index=True)
 
     class Meta:
+        indexes = [models.Index(fields=["verdict", "instrument"], name="instruments_by_verdict")]
         constraints = [
             models.UniqueConstraint(fields=["instrument", "customer"], name="one_last_calibration")
         ]

@@ -68,6 +68,7 @@ def _sign(actor: User, run: Run, seen: str) -> Certificate:
             customer_id=submission.content["customer"]["id"],
             signed_at=signature.at,
             kind=kind_of(submission.content),
+            verdict=submission.verdict,
             valid_until=valid_until(submission.content),
             replaces=amended_run.certificate if amended_run else None,
         )

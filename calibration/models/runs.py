@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -7,10 +8,12 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from calibration.frozen.content import Content, read_content
+from calibration.models.verdicts import verdict_in
 from calibration.procedures import built_in, frozen_procedure, procedure_at
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
 from lims.core.lists.word_index import WordIndex
+from lims.core.verdicts import Verdict, verdict_words
 from lims.customers.models import CustomerData
 from lims.files.models import StoredFile
 from lims.instruments.models import Instrument
@@ -132,6 +135,19 @@ class Run(NumberedWhenAdded):
         return self.amendments.exclude(state=State.CANCELLED).first()
 
     @property
+    def has_ended(self) -> bool:
+        return self.state in ENDED
+
+    @property
+    def verdict(self) -> str:
+        """A draft has none yet. A list must have joined the submission, as `for_lists` does."""
+        return self.submission.verdict if self.submission else ""
+
+    @property
+    def verdict_words(self) -> str:
+        return verdict_words(self.verdict, is_verification=self.service == Service.VERIFICATION)
+
+    @property
     def frozen(self) -> "Submission":
         assert self.submission, "Only a run that was submitted has frozen content."
         return self.submission
@@ -145,10 +161,20 @@ class Submission(models.Model):
     text = models.TextField()
     sha256 = models.CharField(max_length=64)
     finding_count = models.PositiveIntegerField()
+    # What `verdict_in` gives for the content, for lists to show and filter by.
+    verdict = models.CharField(max_length=10, choices=Verdict, blank=True, default="")
     created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["verdict", "id"], name="submissions_by_verdict")]
 
     def __str__(self) -> str:
         return self.sha256
+
+    def save(self, *args: Any, **options: Any) -> None:
+        if self._state.adding:
+            self.verdict = verdict_in(read_content(self.text))
+        super().save(*args, **options)
 
     @cached_property
     def content(self) -> Content:
@@ -175,6 +201,7 @@ class Step(models.Model):
 
     class Meta:
         ordering = ["id"]
+        indexes = [models.Index(fields=["action", "at"], name="steps_by_time")]
         constraints = [models.UniqueConstraint(fields=["submission", "action"], name="each_step_once")]
 
     def __str__(self) -> str:
