@@ -96,6 +96,7 @@ INSTALLED_APPS = [
     "lims.site.status",
     "lims.site.imports",
     "lims.site.merging",
+    "lims.site.setup",
     "lims.core",
     "lims.api",
     "lims.audit",
