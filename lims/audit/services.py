@@ -15,6 +15,7 @@ from lims.audit import seals
 from lims.audit.chain import link_entries
 from lims.audit.context import present_channel, present_reason
 from lims.audit.models import AuditEntry
+from lims.core.lists.keys import Key
 from lims.core.models import Registered, stale_error
 from lims.files.models import StoredFile
 
@@ -102,7 +103,8 @@ def _new_files(subject: Registered, changes: Mapping[str, Any]) -> dict[str, Any
 
 
 def _values(subject: Registered) -> dict[str, Any]:
-    values = {f.name: getattr(subject, f.attname) for f in subject._meta.fields if f.name not in _BOOKKEEPING}
+    told = (f for f in subject._meta.fields if f.name not in _BOOKKEEPING and not isinstance(f, Key))
+    values = {f.name: getattr(subject, f.attname) for f in told}
     return {name: value.isoformat() if isinstance(value, date) else value for name, value in values.items()}
 
 

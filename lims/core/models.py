@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from lims.core.lists.keys import Key
 from lims.core.text import InputError, narrow, tidy
 from lims.core.text.language import local
 from lims.core.text.numbers import Measure, plain
@@ -26,7 +27,7 @@ class Registered(models.Model):
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         for field in self._meta.fields:
-            if isinstance(text := getattr(self, field.attname), str):
+            if not isinstance(field, Key) and isinstance(text := getattr(self, field.attname), str):
                 text = narrow(text) if field.name in self.codes else text
                 setattr(self, field.attname, tidy(text, lines=isinstance(field, models.TextField)))
         super().clean_fields(exclude)
