@@ -147,7 +147,12 @@ def as_noted(instrument: Instrument) -> Any:
 
 
 def due_on(instrument: Instrument) -> date | None:
-    """The last day that a certificate covers, if it has one. That is at most the day before it failed."""
+    """The last day that a certificate covers, if it has one. That is at most the day before it failed.
+
+    A retired instrument has none.
+    """
+    if instrument.retired_on:
+        return None
     noted = as_noted(instrument)
     if not noted.last_calibrated_on:
         return None
@@ -175,7 +180,7 @@ def due_by(instruments: InstrumentQuerySet, day: date, owner: int | None = None)
         is_over |= Q(interval_months=months, last_calibrated_on__lte=_latest_start(months, day))
     is_due = (Q(fixed_due_on=None) & is_over) | Q(fixed_due_on__lte=day) | Q(failed_on__lte=day + _DAY)
     # A join, unlike `with_due`, lets the database start from the oldest date.
-    dated = instruments.annotate(**{name: F(f"last_calibrations__{field}") for name, field in _NOTED.items()})
+    dated = instruments.in_use().annotate(**{name: F(f"last_calibrations__{field}") for name, field in _NOTED.items()})
     dated = dated.alias(made_out_to=F("last_calibrations__customer"))
     if owner:
         dated = dated.filter(row_by_row(Q(made_out_to=owner)))

@@ -22,6 +22,7 @@ from lims.mail.outbox import claim, post, untold
 from lims.mail.recipients import addresses_of, mail_is_on, managers_addresses
 from lims.mail.wording import listed, paragraphs, pointing_to
 from lims.orders.models import OrderItem
+from lims.orders.stages import is_here
 from lims.standards.expiry import NOTICE_DAYS, expiring_standards
 
 # Nothing older is told, so that switching mail on sends no flood.
@@ -136,8 +137,8 @@ def tell_due() -> None:
     if not mail_is_on():
         return
     back = OrderItem.objects.filter(
+        is_here(),
         instrument=OuterRef("pk"),
-        order__returned_on=None,
         order__received_on__gt=OuterRef("last_calibrated_on"),
     )
     wanted = Instrument.objects.filter(customer__declines_reminders=False)

@@ -32,7 +32,7 @@ _AFTER_RETURN = Text(
 
 def waiting_item(instrument: Instrument) -> OrderItem | None:
     """The instrument's place in an open order, if no run has been started for that."""
-    stays = instrument.stays.filter(order__returned_on=None, order__customer=instrument.customer_id)
+    stays = instrument.stays.filter(order__returned_on=None, order__customer=instrument.customer_id, ending="")
     return stays.exclude(Exists(_LIVE.filter(order_item=OuterRef("pk")))).select_related("order").last()
 
 
@@ -44,7 +44,7 @@ def stay_on(run: Run, day: date | None) -> OrderItem | None:
     """
     others = _LIVE.filter(order_item=OuterRef("pk")).exclude(pk=run.pk)
     own = OrderItem.objects.filter(instrument=run.instrument_id, order__customer=run.instrument.customer_id)
-    stays = list(own.exclude(Exists(others)).select_related("order"))
+    stays = list(own.filter(ending="").exclude(Exists(others)).select_related("order"))
     during = [
         stay for stay in stays if day and stay.order.received_on <= day <= (stay.order.returned_on or day)
     ]

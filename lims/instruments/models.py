@@ -24,6 +24,9 @@ class InstrumentQuerySet(CustomerData["Instrument"]):
     def shown_to_customer(self, customer_id: int) -> Self:
         return self.filter(customer=customer_id)
 
+    def in_use(self) -> Self:
+        return self.filter(retired_on=None)
+
 
 class Instrument(Registered):
     """A customer's item. `item` holds what its procedure's calculation needs to know of it."""
@@ -46,6 +49,19 @@ class Instrument(Registered):
     )
     item = models.JSONField(default=dict, blank=True)
     notes = models.TextField(_("notes"), max_length=2000, blank=True)
+    department = models.ForeignKey(
+        "customers.Department",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="instruments",
+        verbose_name=_("department"),
+    )
+    # Since when it is out of use, and so no longer falls due.
+    retired_on = models.DateField(_("retired on"), null=True, blank=True)
+    merged_into = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, editable=False, related_name="merged"
+    )
 
     objects = InstrumentQuerySet.as_manager()
     codes = ("serial_number", "asset_number")
@@ -57,6 +73,7 @@ class Instrument(Registered):
             models.Index(fields=["customer", "id"], name="instruments_of_customer"),
             models.Index(fields=["interval_months"], name="instruments_by_interval"),
             models.Index(fields=["updated_at"], name="instruments_by_change"),
+            models.Index(fields=["id"], condition=models.Q(retired_on__isnull=False), name="instruments_retired"),
             WordIndex(
                 fields=["name", "name_en", "serial_number", "asset_number", "model", "maker"],
                 name="instrument_words",

@@ -18,10 +18,11 @@ from lims.customers.models import Customer, CustomerData
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.numbering.numbered import NumberedWhenAdded
 from lims.orders import stages
-from lims.orders.stages import Stage
+from lims.orders.stages import Ending, Stage
 
 # The decision rules that a customer can ask for. The calibration app registers them.
 DECISION_RULES: dict[str, Text] = {}
+MAX_ENDING_REASON = 500
 _LABEL = re.compile(r"L([0-9]{6,12})|https?://\S*/items/([0-9]{1,12})/?", re.IGNORECASE)
 
 
@@ -59,6 +60,7 @@ class OrderQuerySet(CustomerData["Order"]):
             item_count=counted(items),
             issued_count=counted(items.filter(stages.has_certificate())),
             done_count=counted(items.filter(stages.is_done(OrderItem))),
+            ended_count=counted(items.filter(stages.has_ended())),
         )
 
     def ready(self) -> Self:
@@ -75,6 +77,9 @@ class Order(Registered, NumberedWhenAdded):
     """What a customer brought in at one time, and what they asked for."""
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="orders", verbose_name=_("customer"))
+    contact = models.ForeignKey(
+        "customers.Contact", models.PROTECT, null=True, blank=True, related_name="orders", verbose_name=_("contact")
+    )
     brought_by = models.CharField(_("brought in by"), max_length=100, blank=True)
     received_on = models.DateField(_("date of receipt"))
     promised_on = models.DateField(_("promised date"), null=True, blank=True)
@@ -92,6 +97,7 @@ class Order(Registered, NumberedWhenAdded):
     item_count: int
     issued_count: int
     done_count: int
+    ended_count: int
 
     class Meta:
         ordering = ["-id"]
@@ -165,6 +171,12 @@ class OrderItem(Registered):
     stage = models.CharField(_("progress"), max_length=20, choices=Stage, default=Stage.WAITING)
     stage_on = models.DateField(_("date of the progress"), null=True, blank=True)
     subcontractor = models.CharField(_("subcontractor"), max_length=200, blank=True)
+    # Why it will have no certificate. Its customer sees all three.
+    ending = models.CharField(_("ending"), max_length=20, choices=Ending, blank=True, db_default="", default="")
+    ended_on = models.DateField(_("date of the ending"), null=True, blank=True)
+    ending_reason = models.TextField(
+        _("reason for the ending"), max_length=MAX_ENDING_REASON, blank=True, db_default="", default=""
+    )
 
     objects = OrderItemQuerySet.as_manager()
 
@@ -173,6 +185,7 @@ class OrderItem(Registered):
         indexes = [
             models.Index(fields=["updated_at"], name="items_by_change"),
             models.Index(fields=["stage_on"], condition=models.Q(stage="done"), name="items_done_by_hand"),
+            models.Index(fields=["ended_on"], condition=models.Q(ended_on__isnull=False), name="items_ended"),
         ]
         constraints = [models.UniqueConstraint(fields=["order", "instrument"], name="each_instrument_once")]
 

@@ -39,6 +39,8 @@ def with_outcome(items: QuerySet[OrderItem], user: User) -> QuerySet[OrderItem]:
 
 
 def _refusal(item: OrderItem, stage: str, *, is_by_hand: bool) -> str:
+    if item.ending:
+        return _("This item has ended. Undo its ending first.")
     if not is_by_hand:
         return _("This item has a run or a filed certificate, which says how far it has come.")
     if item.instrument.has_procedure and stage in {Stage.IN_HAND, Stage.DONE}:
@@ -48,13 +50,13 @@ def _refusal(item: OrderItem, stage: str, *, is_by_hand: bool) -> str:
     return ""
 
 
-def _check_day(order: Order, day: date) -> None:
+def check_day(order: Order, day: date, field: str) -> None:
     if day > timezone.localdate():
-        raise ValidationError({"stage_on": _("This date is in the future.")})
+        raise ValidationError({field: _("This date is in the future.")})
     if day < order.received_on:
-        raise ValidationError({"stage_on": _("This is before the date of receipt.")})
+        raise ValidationError({field: _("This is before the date of receipt.")})
     if order.returned_on and day > order.returned_on:
-        raise ValidationError({"stage_on": _("This is after the items were given back.")})
+        raise ValidationError({field: _("This is after the items were given back.")})
 
 
 def _move(item: OrderItem, stage: str, on: date | None, subcontractor: str) -> None:
@@ -62,7 +64,7 @@ def _move(item: OrderItem, stage: str, on: date | None, subcontractor: str) -> N
         item.stage_on = None
     elif on or stage != item.stage:
         item.stage_on = on or item.order.returned_on or timezone.localdate()
-        _check_day(item.order, item.stage_on)
+        check_day(item.order, item.stage_on, "stage_on")
     # Who did the work stays known once it is done.
     is_theirs = stage in {Stage.SUBCONTRACTED, Stage.DONE}
     item.stage, item.subcontractor = stage, (subcontractor or item.subcontractor) if is_theirs else ""

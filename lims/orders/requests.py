@@ -19,6 +19,7 @@ from lims.orders.booking import book_known
 from lims.orders.models import CalibrationRequest, Order, OrderItem
 from lims.orders.serial_lists import MAX_ITEMS
 from lims.orders.services import save_order
+from lims.orders.stages import is_here
 
 MAX_OPEN = 10
 # Cancelling makes room for another, so the open ones alone would be no limit.
@@ -32,7 +33,7 @@ def with_whereabouts(instruments: InstrumentQuerySet) -> InstrumentQuerySet:
     Each with `is_here` and `is_requested`: whether an open order or request of its owner's has it.
     """
     stays = OrderItem.objects.filter(
-        instrument=OuterRef("pk"), order__customer=OuterRef("customer"), order__returned_on=None
+        is_here(), instrument=OuterRef("pk"), order__customer=OuterRef("customer")
     )
     asked = CalibrationRequest.objects.open().filter(
         instruments=OuterRef("pk"), customer=OuterRef("customer")
@@ -42,7 +43,7 @@ def with_whereabouts(instruments: InstrumentQuerySet) -> InstrumentQuerySet:
 
 def requestable(user: User) -> InstrumentQuerySet:
     retired = [key for key, kind in KINDS.items() if kind.is_retired]
-    offered = Instrument.objects.visible_to(user).exclude(procedure__in=retired)
+    offered = Instrument.objects.visible_to(user).in_use().exclude(procedure__in=retired)
     return with_whereabouts(offered).filter(Q(is_here=False, is_requested=False))
 
 

@@ -9,6 +9,7 @@ from lims.audit.services import audit, save_audited
 from lims.orders.booking import check_in_hand, read_points
 from lims.orders.models import Order, OrderItem
 from lims.orders.serial_lists import read_condition
+from lims.orders.stages import has_ended
 from lims.orders.verifications import check_service
 
 
@@ -43,6 +44,8 @@ def describe_item(actor: User, item: OrderItem, condition: str, points: str) -> 
 def remove_item(actor: User, item: OrderItem) -> None:
     """Take out an item that was booked in by mistake. Its instrument stays in the register."""
     require_role(actor, *INTAKE)
+    if OrderItem.objects.filter(has_ended(), pk=item.pk).exists():
+        raise ValidationError(_("This item has ended. Undo its ending first."), code="wrong_state")
     audit(actor, "removed_item", item.order, item=item.code, instrument=item.instrument_id)
     try:
         item.delete()

@@ -20,6 +20,23 @@ class Stage(models.TextChoices):
     DONE = "done", pgettext_lazy("stage", "Done")
 
 
+class Ending(models.TextChoices):
+    """Why an item will have no certificate."""
+
+    BROKEN = "broken", pgettext_lazy("ending", "Broken")
+    UNFIT = "unfit", pgettext_lazy("ending", "Unfit to be measured")
+    TAKEN_BACK = "taken_back", pgettext_lazy("ending", "Taken back")
+
+
+def has_ended() -> Q:
+    return ~Q(ending="")
+
+
+def is_here() -> Q:
+    """It is in the laboratory. A broken or unfit item stays until its order is given back."""
+    return Q(order__returned_on=None) & ~Q(ending=Ending.TAKEN_BACK)
+
+
 def has_certificate() -> Q:
     """With a valid certificate that was issued here. A failed verification's notice is none."""
     return Q(runs__state="issued") & (
@@ -47,15 +64,21 @@ def has_run(item: type[models.Model], states: Collection[str] = (*UNDER_WAY, *SI
 
 
 def is_by_hand(item: type[models.Model]) -> Q:
-    """Neither a run nor a filed certificate speaks for it."""
-    return ~has_run(item) & ~has_filed(item)
+    """Neither a run, a filed certificate nor an ending speaks for it."""
+    return ~has_ended() & ~has_run(item) & ~has_filed(item)
+
+
+def may_end(item: type[models.Model]) -> Q:
+    """It has no ending yet, and no document that was signed here or filed."""
+    return ~has_ended() & ~has_run(item, SIGNED) & ~has_filed(item)
 
 
 def is_done(item: type[models.Model]) -> Q:
     """Nothing more is owed for it. Once it has a run, the run counts and its stage does not."""
-    return has_run(item, ["issued"]) | has_filed(item) | (Q(stage=Stage.DONE) & ~has_run(item))
+    is_closed = (Q(stage=Stage.DONE) | has_ended()) & ~has_run(item)
+    return has_run(item, ["issued"]) | has_filed(item) | is_closed
 
 
 def is_for_the_bench(item: type[models.Model]) -> Q:
     """It is neither away nor dealt with otherwise, so a technician may be offered it."""
-    return Q(stage__in=[Stage.WAITING, Stage.IN_HAND]) & ~has_filed(item)
+    return Q(stage__in=[Stage.WAITING, Stage.IN_HAND]) & ~has_ended() & ~has_filed(item)

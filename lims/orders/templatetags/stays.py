@@ -22,7 +22,7 @@ def stay_of(context: RequestContext, instrument: Instrument) -> OrderItem | None
     stays = OrderItem.objects.visible_to(context["user"]).select_related("order")
     is_followed = ExpressionWrapper(_HAS_A_STAGE & stages.is_by_hand(OrderItem), BooleanField())
     return (
-        stays.filter(instrument=instrument, order__returned_on=None).annotate(is_followed=is_followed).last()
+        stays.filter(stages.is_here(), instrument=instrument).annotate(is_followed=is_followed).last()
     )
 
 

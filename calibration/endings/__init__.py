@@ -1,0 +1,1 @@
+"""Items that end with no certificate: broken, unfit, or taken back."""
