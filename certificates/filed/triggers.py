@@ -4,6 +4,6 @@ PROTECTED = [
     Protection(
         "filed.FiledCertificate",
         "A filed certificate cannot be deleted, nor changed once void.",
-        lambda row: row.old("is_void"),
+        lambda row: f"{row.old('is_void')} AND {row.changes_other_than('version', 'updated_at')}",
     )
 ]

@@ -7,13 +7,15 @@ table's triggers when a migration rebuilds it, and the columns that they name ch
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.apps import apps as installed
 from django.apps.registry import Apps
 from django.core.exceptions import FieldDoesNotExist
 from django.db import connection, models, transaction
 from django.utils.module_loading import module_has_submodule
+
+from lims.core.merged import can_be_merged
 
 PREFIX = "meniscus_"
 # As pg_trigger.tgtype has them: AFTER, and for each row where there are rows.
@@ -36,8 +38,17 @@ class Row:
         return f"NEW.{self._column(name)}"
 
     def changes(self, *names: str) -> str:
+        return "(" + " OR ".join(map(self._changes, names)) + ")"
+
+    def _changes(self, name: str) -> str:
+        """Following a customer or an instrument to the one that it was merged into is no change."""
         differs = "IS NOT" if connection.vendor == "sqlite" else "IS DISTINCT FROM"
-        return "(" + " OR ".join(f"{self.old(name)} {differs} {self.new(name)}" for name in names) + ")"
+        changes = f"{self.old(name)} {differs} {self.new(name)}"
+        target: Any = self._meta.get_field(name).related_model
+        if not can_be_merged(target):
+            return changes
+        merged = f"m.id = {self.old(name)} AND m.merged_into_id = {self.new(name)}"
+        return f'({changes} AND NOT EXISTS (SELECT 1 FROM "{target._meta.db_table}" m WHERE {merged}))'
 
     def changes_other_than(self, *names: str) -> str:
         """Any other column, so that one which is added later is protected without a word."""
