@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.forms.rows import read_entries
+from lims.core.lists.keys import EnglishSortKey, SortKey
 from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
 from lims.core.text.language import local
@@ -62,6 +63,11 @@ class Instrument(Registered):
     merged_into = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, editable=False, related_name="merged"
     )
+    name_key = SortKey("name", "serial_number")
+    name_en_key = EnglishSortKey("name", "serial_number")
+    serial_key = SortKey("serial_number")
+    model_key = SortKey("model")
+    maker_key = SortKey("maker")
 
     objects = InstrumentQuerySet.as_manager()
     codes = ("serial_number", "asset_number")
@@ -73,7 +79,14 @@ class Instrument(Registered):
             models.Index(fields=["customer", "id"], name="instruments_of_customer"),
             models.Index(fields=["interval_months"], name="instruments_by_interval"),
             models.Index(fields=["updated_at"], name="instruments_by_change"),
-            models.Index(fields=["id"], condition=models.Q(retired_on__isnull=False), name="instruments_retired"),
+            models.Index(
+                fields=["id"], condition=models.Q(retired_on__isnull=False), name="instruments_retired"
+            ),
+            models.Index(fields=["name_key", "id"], name="instruments_by_name"),
+            models.Index(fields=["name_en_key", "id"], name="instruments_by_name_en"),
+            models.Index(fields=["serial_key", "id"], name="instruments_by_serial"),
+            models.Index(fields=["model_key", "id"], name="instruments_by_model"),
+            models.Index(fields=["maker_key", "id"], name="instruments_by_maker"),
             WordIndex(
                 fields=["name", "name_en", "serial_number", "asset_number", "model", "maker"],
                 name="instrument_words",

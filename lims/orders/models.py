@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from lims.accounts.models import User
+from lims.core.lists.keys import SortKey
 from lims.core.lists.queries import row_by_row
 from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
@@ -78,7 +79,12 @@ class Order(Registered, NumberedWhenAdded):
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="orders", verbose_name=_("customer"))
     contact = models.ForeignKey(
-        "customers.Contact", models.PROTECT, null=True, blank=True, related_name="orders", verbose_name=_("contact")
+        "customers.Contact",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="orders",
+        verbose_name=_("contact"),
     )
     brought_by = models.CharField(_("brought in by"), max_length=100, blank=True)
     received_on = models.DateField(_("date of receipt"))
@@ -91,6 +97,7 @@ class Order(Registered, NumberedWhenAdded):
     notes = models.TextField(_("notes"), max_length=2000, blank=True)
     returned_on = models.DateField(_("returned on"), null=True, blank=True)
     returned_to = models.CharField(_("returned to"), max_length=200, blank=True)
+    number_order = SortKey("own_number")
 
     objects = OrderQuerySet.as_manager()
     document, letter = "order", "W"
@@ -105,6 +112,9 @@ class Order(Registered, NumberedWhenAdded):
             models.Index(fields=["id"], condition=models.Q(returned_on=None), name="orders_in_hand"),
             models.Index(fields=["customer", "id"], name="orders_of_customer"),
             models.Index(fields=["updated_at"], name="orders_by_change"),
+            models.Index(fields=["number_order", "id"], name="orders_by_number"),
+            models.Index(fields=["received_on", "id"], name="orders_by_receipt"),
+            models.Index(fields=["promised_on", "id"], name="orders_by_promise"),
             WordIndex(fields=["brought_by"], name="order_words"),
             WordIndex(fields=["own_number"], name="order_numbers"),
         ]
@@ -172,7 +182,9 @@ class OrderItem(Registered):
     stage_on = models.DateField(_("date of the progress"), null=True, blank=True)
     subcontractor = models.CharField(_("subcontractor"), max_length=200, blank=True)
     # Why it will have no certificate. Its customer sees all three.
-    ending = models.CharField(_("ending"), max_length=20, choices=Ending, blank=True, db_default="", default="")
+    ending = models.CharField(
+        _("ending"), max_length=20, choices=Ending, blank=True, db_default="", default=""
+    )
     ended_on = models.DateField(_("date of the ending"), null=True, blank=True)
     ending_reason = models.TextField(
         _("reason for the ending"), max_length=MAX_ENDING_REASON, blank=True, db_default="", default=""
@@ -252,6 +264,7 @@ class CalibrationRequest(Registered):
         ordering = ["-id"]
         indexes = [
             models.Index(*_OPEN_FIRST, name="requests_open_first"),
+            models.Index(fields=["wanted_on", "id"], name="requests_by_wish"),
             WordIndex(fields=["new_items", "note"], name="request_words"),
         ]
         constraints = [
