@@ -108,6 +108,15 @@ class CertificateCopy(Numbered):
     pieces: NotRequired[list[dict[str, str]]]
 
 
+class ServedPoint(TypedDict):
+    """A row of readings: the key of its table, and its place there from 0. A single row has no nominal."""
+
+    quantity: str
+    point: int
+    nominal: str
+    unit: str
+
+
 class StandardCopy(Named, Numbered):
     """A standard in one of its roles."""
 
@@ -120,6 +129,8 @@ class StandardCopy(Named, Numbered):
     role_label: str
     role_label_zh: str
     certificate: CertificateCopy
+    # Only where another standard played its role at other points.
+    points: NotRequired[list[ServedPoint]]
 
 
 class StudyCopy(Copy):

@@ -27,6 +27,7 @@ from calibration.frozen.content import (
     Picture,
     ProcedureCopy,
     Result,
+    ServedPoint,
     StandardCopy,
     StudyCopy,
     write_content,
@@ -142,6 +143,39 @@ def standard_copy(chosen: Chosen) -> StandardCopy:
     }
 
 
+def _points_served(sheet: Sheet, chosen: Chosen) -> list[ServedPoint]:
+    """Nothing where it served every row that has its role."""
+    counts: Counter[str] = Counter()
+    served: list[ServedPoint] = []
+    is_alone, role = True, chosen.role.key
+    for row in sheet.rows:
+        table = row.grid.quantity
+        if any(each.key == role for each in row.grid.roles):
+            if chosen.is_like(sheet.register.chosen.get(sheet.register.key_for(row.key, role))):
+                nominal = row.point.get("nominal", "")
+                served.append(
+                    {
+                        "quantity": table.key,
+                        "point": counts[table.key],
+                        "nominal": nominal,
+                        "unit": table.unit,
+                    }
+                )
+            else:
+                is_alone = False
+        counts[table.key] += 1
+    return [] if is_alone else served
+
+
+def standard_copies(sheet: Sheet) -> list[StandardCopy]:
+    copies = []
+    for chosen in sheet.standards:
+        copies.append(copy := standard_copy(chosen))
+        if points := _points_served(sheet, chosen):
+            copy["points"] = points
+    return copies
+
+
 def _captured(sheet: Sheet) -> Iterator[Capture]:
     counts: Counter[str] = Counter()
     for row in sheet.rows:
@@ -178,7 +212,7 @@ def content_of(sheet: Sheet) -> Content:
         "details": cast(Details, details),
         "place": sheet.place,
         "entered_on": [day.isoformat() for day in days_entered(run)],
-        "standards": [standard_copy(sheet.register.chosen[key]) for key in sheet.choices],
+        "standards": standard_copies(sheet),
         "studies": [study_copy(study) for study in sheet.register.studies_used.values()],
         "document": cast(MeasurementDocument, document),
         "captured": list(_captured(sheet)),
@@ -223,9 +257,7 @@ def freeze(sheet: Sheet) -> Submission:
     submission = Submission.objects.create(
         run=sheet.run, text=text, sha256=digest(text), finding_count=len(sheet.findings)
     )
-    used = {
-        chosen.ref: chosen.certificate for chosen in map(sheet.register.chosen.__getitem__, sheet.choices)
-    }
+    used = {chosen.ref: chosen.certificate for chosen in sheet.standards}
     StandardUse.objects.bulk_create(
         StandardUse(submission=submission, certificate=c, ref=ref) for ref, c in used.items()
     )

@@ -12,10 +12,10 @@ from calibration.models import ProcedureSettings, RepeatabilityStudy
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Role
 from calibration.sheets.fitness import OUT_OF_RANGE, about, beyond_range, falls_short, figures_for, unfit
-from calibration.sheets.layout import Layout
+from calibration.sheets.layout import Layout, own_key
 from calibration.sheets.named_pieces import pieces_key
 from calibration.studies.pools import fallen_sources
-from lims.core.text import InputError, Text
+from lims.core.text import InputError, Text, tidy
 from lims.core.text.numbers import plain
 from lims.standards import figures
 from lims.standards.models import Standard, StandardCertificate
@@ -75,12 +75,17 @@ class Chosen:
     def ref(self) -> str:
         return f"standard:{self.standard.pk}:{self.certificate.pk}"
 
+    def is_like(self, other: "Chosen | None") -> bool:
+        """Whether it is the same standard in the same role, in whichever field it was chosen."""
+        return other is not None and (other.role.key, other.ref) == (self.role.key, self.ref)
+
 
 class RegisterOnDay:
     """Standards are known by the key of the field in which they are chosen, or by their role's own key.
 
     What it cannot give, it notes in `problems` under that field's key, and counts in `refusals`.
-    `original` is the frozen content that the run amends.
+    `original` is the frozen content that the run amends. A role is played by the own standard of the `row`
+    that is being completed, or else by the run's.
     """
 
     def __init__(
@@ -104,16 +109,24 @@ class RegisterOnDay:
         self.refusals = 0
         # By role, whether or not a standard is chosen for it yet.
         self.used_at: dict[str, list[Decimal]] = {}
+        # The same for each row, by its key and the role's.
+        self.used_in: dict[tuple[str, str], list[Decimal]] = {}
+        self.row = ""
         # By the field for a set's pieces, and by value: the loads that its rows took.
         self.loads: dict[str, dict[Decimal, Load]] = {}
         self.studies_used: dict[int, RepeatabilityStudy] = {}
         roles = {key: role for key, text in entries.items() if text and (role := layout.role_of(key))}
+        self._filled = {key for key in roles if tidy(entries[key])}
         typed = (entries[key] for key in roles)
         ids = [text for text in typed if text.isascii() and text.isdecimal() and len(text) < 18]
         found = {str(s.pk): s for s in Standard.objects.filter(pk__in=ids).prefetch_related("certificates")}
         for key, role in roles.items():
             if day:
                 self._choose(key, role, found.get(entries[key]), day, entries)
+
+    def key_for(self, row: str, role: str) -> str:
+        """The field that says which standard plays a role in a row."""
+        return own if (own := own_key(row, role)) in self._filled else f"standards.{role}"
 
     def _choose(
         self, key: str, role: Role, standard: Standard | None, day: date, entries: Mapping[str, str]
@@ -138,7 +151,8 @@ class RegisterOnDay:
 
     def _covering(self, role: str, values: Sequence[Decimal]) -> Chosen | None:
         self.used_at.setdefault(role, []).extend(values)
-        if not (chosen := self.chosen.get(f"standards.{role}") or self.chosen.get(role)):
+        self.used_in.setdefault((self.row, role), []).extend(values)
+        if not (chosen := self.chosen.get(self.key_for(self.row, role)) or self.chosen.get(role)):
             self.refusals += 1
             return None
         if beyond := beyond_range(chosen.standard, chosen.served.units, values):
@@ -183,9 +197,13 @@ class RegisterOnDay:
         """How the standard that is chosen in a field falls short of the specification, as it was used."""
         if not (chosen := self.chosen.get(key)):
             return None
-        return falls_short(
-            self.layout, chosen.role, chosen.certificate, self.used_at.get(chosen.role.key, [])
-        )
+        used_at = [
+            value
+            for (row, role), values in self.used_in.items()
+            if role == chosen.role.key and chosen.is_like(self.chosen.get(self.key_for(row, role)))
+            for value in values
+        ]
+        return falls_short(self.layout, chosen.role, chosen.certificate, used_at)
 
     def constant(self, key: str) -> str:
         return self.settings.constant(key)

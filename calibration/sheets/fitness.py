@@ -33,6 +33,7 @@ _BRIEFLY = {
     "certificate": Text("No valid certificate", "无有效证书"),
     "range": Text("Range {range}", "测量范围 {range}"),
     "unit": Text("Kept in {unit}", "单位为 {unit}"),
+    "gap": Text("Its certificate does not reach {value}", "证书未覆盖 {value}"),
     "load": Text("Its pieces do not make {value}", "无法组合出 {value}"),
 }
 _GROUPS = (
@@ -85,6 +86,21 @@ def _barred(certificate: StandardCertificate, role: Role, used_at: Sequence[Deci
         return about(_BRIEFLY["load"], standard, gap.value)
     is_beyond = beyond_range(standard, serving.units, used_at)
     return _BRIEFLY["range"].format(range=standard.range) if is_beyond else None
+
+
+def not_covering(certificate: StandardCertificate, role: Role, used_at: Sequence[Decimal]) -> Text | None:
+    """Why a standard cannot serve at some values: by its range, or by what its certificate states."""
+    if reason := _barred(certificate, role, used_at):
+        return reason
+    serving = figures_for(certificate, role)
+    try:
+        for value in used_at:
+            serving.stated([value])
+            if certificate.corrections:
+                serving.correction(value)
+    except figures.NotCovered as gap:
+        return about(_BRIEFLY["gap"], certificate.standard, gap.value)
+    return None
 
 
 def _offered(certificate: StandardCertificate, used_at: Sequence[Decimal]) -> Offered:
@@ -150,10 +166,34 @@ def offers(
             barred.append(
                 Offer(standard, certificate, _BRIEFLY["certificate" if standard.in_service else "service"])
             )
-        elif reason := _barred(certificate, role, used_at):
+        elif reason := not_covering(certificate, role, used_at):
             barred.append(Offer(standard, certificate, reason))
         elif found := _shortfalls(layout, role, certificate, used_at):
             short.append(Offer(standard, certificate, joined(found)))
         else:
             fit.append(Offer(standard, certificate, None))
     return ((name, group) for name, group in zip(_GROUPS, (fit, short, barred), strict=True) if group)
+
+
+def proposed_standard(
+    layout: Layout,
+    role: Role,
+    standards: Sequence[Standard],
+    day: date,
+    used_at: Sequence[Decimal],
+    preferred: Container[int] = (),
+) -> Standard | None:
+    """The standard to propose for the values of one point, if any covers them.
+
+    One that meets the specification comes first, then a `preferred` one, then the least uncertain there.
+    """
+
+    def rank(certificate: StandardCertificate) -> tuple[bool, bool, float, int]:
+        at = list(map(figures_for(certificate, role).units.to_register.value, used_at))
+        variance = sum(term.u**2 for term in _offered(certificate, at).terms)
+        is_short = bool(_shortfalls(layout, role, certificate, used_at))
+        return is_short, certificate.standard_id not in preferred, variance, certificate.standard_id
+
+    valid = (each.certificate_on(day) for each in standards if each.kind == role.kind and each.in_service)
+    covering = [each for each in valid if each and not not_covering(each, role, used_at)]
+    return min(covering, key=rank).standard if covering else None

@@ -1,7 +1,8 @@
 """The fields of a run's sheet, and the keys under which their text is kept.
 
 A grid's row has an id. `readings.temperature.ID` holds its position, or nothing once it is removed, and
-`readings.temperature.ID.standard.0` is one of its cells.
+`readings.temperature.ID.standard.0` is one of its cells. `readings.temperature.ID.standards.bath` is the
+row's own standard in a role, where that is not the run's `standards.bath`.
 """
 
 import re
@@ -125,6 +126,11 @@ _Pairs = tuple[tuple[str, str], ...]
 
 def role_key(role: Role) -> str:
     return f"standards.{role.key}"
+
+
+def own_key(row: str, role: str) -> str:
+    """The field for a row's own standard in a role. While it is empty, the row has the run's."""
+    return f"{row}.standards.{role}"
 
 
 def _roles(grids: Iterable[Grid]) -> dict[str, Role]:
@@ -254,7 +260,9 @@ class Layout:
     def role_of(self, key: str) -> Role | None:
         """The role of the standard that is chosen in a field, if one is."""
         grid = self.grid_of(key)
-        return grid.picks.get(self._cell_of(key)) if grid else self._every_role.get(key)
+        if not grid:
+            return self._every_role.get(key)
+        return grid.picks.get(self._cell_of(key)) or _roles([grid]).get(self._cell_of(key))
 
     def hidden_readings(self, entries: Mapping[str, str]) -> list[str]:
         """The keys of readings that were typed into cells which the sheet no longer shows."""
@@ -282,7 +290,10 @@ class Layout:
 
     def entry(self, key: str) -> Entry | None:
         if grid := self.grid_of(key):
-            return self._cells[grid.path].get(self._cell_of(key))
+            cell = self._cell_of(key)
+            if role := _roles([grid]).get(cell):
+                return Entry(cell, role.label, "line", required=False)
+            return self._cells[grid.path].get(cell)
         if role := self._every_role.get(key):
             return Entry(key, role.label, "line")
         return self.details.get(key) or verification.standing_entry(key, self._entries)

@@ -75,16 +75,15 @@ def check_dates(sheet: "Sheet") -> None:
 
 def check_standards(sheet: "Sheet") -> None:
     sheet.findings += dict.fromkeys(sheet.register.findings)
+    firsts = {chosen.key for chosen in sheet.standards}
     for key in sheet.choices:
         if not sheet.typed(key):
             sheet.missing[key] = REQUIRED
         elif key in sheet.register.problems:
             sheet.errors[key] = InputError(sheet.register.problems[key])
-        elif shortfall := sheet.register.shortfall(key):
+        elif key in firsts and (shortfall := sheet.register.shortfall(key)):
             sheet.findings.append(Finding("standard_falls_short", shortfall, key, departure=True))
-    for standard in dict.fromkeys(
-        sheet.register.chosen[key].standard for key in sheet.choices if key in sheet.register.chosen
-    ):
+    for standard in dict.fromkeys(chosen.standard for chosen in sheet.standards):
         if not standard.in_service:
             sheet.findings.append(Finding("standard_retired", _RETIRED.format(number=standard.number)))
 

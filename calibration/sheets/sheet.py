@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property, partial
+from itertools import chain
 from typing import Any, cast
 
 from calibration.frozen.content import Addressed, Place, Result, point_of
@@ -17,8 +18,8 @@ from calibration.procedures.evaluation import evaluate, evaluate_row
 from calibration.procedures.findings import Finding
 from calibration.procedures.procedure import Grid
 from calibration.sheets import rules
-from calibration.sheets.chosen_standards import RegisterOnDay
-from calibration.sheets.layout import ORDER, Layout, role_key
+from calibration.sheets.chosen_standards import Chosen, RegisterOnDay
+from calibration.sheets.layout import ORDER, Layout
 from calibration.sheets.wishes import NewWish
 from lims.core.text import InputError, Text, tidy
 from lims.core.text.entries import Entry
@@ -118,10 +119,26 @@ class Sheet:
 
     @property
     def choices(self) -> list[str]:
-        """The fields in which this run must choose a standard. A part that was left out needs none."""
-        roles = (role_key(role) for row in self.rows for role in row.grid.roles)
+        """The fields in which this run must choose a standard.
+
+        A part that was left out needs none, nor does a role in which each row has its own.
+        """
+        by_role: dict[str, list[str]] = {}
+        for row in self.rows:
+            for role in row.grid.roles:
+                by_role.setdefault(role.key, []).append(self.register.key_for(row.key, role.key))
         picks = (f"{row.key}.{cell}" for row in self.rows for cell in row.grid.picks)
-        return list(dict.fromkeys([*roles, *picks]))
+        return list(dict.fromkeys([*chain.from_iterable(by_role.values()), *picks]))
+
+    @property
+    def standards(self) -> list[Chosen]:
+        """Those that its rows use. One that several rows have as their own is there once."""
+        used: list[Chosen] = []
+        for chosen in filter(None, map(self.register.chosen.get, self.choices)):
+            grid = self.layout.grid_of(chosen.key)
+            if (grid and chosen.role in grid.picks.values()) or not any(map(chosen.is_like, used)):
+                used.append(chosen)
+        return used
 
     @property
     def results(self) -> list[Result]:
@@ -269,6 +286,7 @@ class Sheet:
 
     def _complete(self, row: Row, so_far: Callable[[], Document]) -> None:
         table, refusals, settings = row.grid.quantity, self.register.refusals, self.register.settings
+        self.register.row = row.key
         try:
             row.grid.complete_row(row.point, self.run.instrument.item, self.register, so_far)
         except DocumentError as error:
