@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.frozen.content import Content
 from calibration.models import Run, Submission
 from lims.accounts.models import User
+from lims.core.lists.keys import SortKey
 from lims.core.lists.word_index import WordIndex
 from lims.core.owed_work.claims import OwedQuerySet, OwedWork
 from lims.core.verdicts import Verdict, verdict_words
@@ -99,6 +100,7 @@ class Certificate(OwedWork, Numbered):
     # Its submission's, so that a list of certificates is filtered with no join.
     verdict = models.CharField(max_length=10, choices=Verdict, blank=True, default="")
     number = models.CharField(max_length=40, unique=True)
+    number_order = SortKey("number", is_fixed=True)
     year = models.PositiveSmallIntegerField()
     sequence = models.PositiveIntegerField()
     # An amendment keeps the counter, year and sequence of what it replaces, unless it is of another kind.
@@ -130,6 +132,7 @@ class Certificate(OwedWork, Numbered):
             models.Index(fields=["signed_at"], name="certificates_by_signing"),
             models.Index(fields=["issued_at"], name="certificates_by_issue"),
             models.Index(fields=["ended_at"], name="certificates_by_ending"),
+            models.Index(fields=["number_order", "id"], name="certificates_by_number"),
             WordIndex(fields=["number"], name="certificate_words"),
         ]
         constraints = [

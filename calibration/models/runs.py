@@ -12,6 +12,7 @@ from calibration.models.verdicts import verdict_in
 from calibration.procedures import built_in, frozen_procedure, procedure_at
 from calibration.procedures.procedure import Procedure
 from lims.accounts.models import User
+from lims.core.lists.keys import SortKey
 from lims.core.lists.word_index import WordIndex
 from lims.core.verdicts import Verdict, verdict_words
 from lims.customers.models import CustomerData
@@ -47,6 +48,8 @@ class Action(models.TextChoices):
     SUPERSEDE = "supersede", pgettext_lazy("step", "Superseded")
     WITHDRAW = "withdraw", pgettext_lazy("step", "Withdrawn")
     TAKE_UP = "take_up", pgettext_lazy("step", "Corrections taken up")
+    END = "end_with_item", pgettext_lazy("step", "Cancelled, as its item ended")
+    REOPEN = "reopen", pgettext_lazy("step", "Reopened")
 
 
 class RunQuerySet(CustomerData["Run"]):
@@ -80,6 +83,7 @@ class Run(NumberedWhenAdded):
     calibrated_on = models.DateField(null=True, db_index=True)
     # A copy of what its sheet says, likewise.
     service = models.CharField(max_length=20, choices=Service, default=Service.CALIBRATION)
+    number_order = SortKey("own_number", is_fixed=True)
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     technicians = models.ManyToManyField(User, related_name="entered_runs")
     submission = models.OneToOneField("Submission", models.PROTECT, null=True, related_name="+")
@@ -94,6 +98,7 @@ class Run(NumberedWhenAdded):
         indexes = [
             models.Index(fields=["updated_at"], name="runs_by_change"),
             models.Index(fields=["procedure", "id"], name="runs_of_procedure"),
+            models.Index(fields=["number_order", "id"], name="runs_by_number"),
             WordIndex(fields=["own_number"], name="run_numbers"),
         ]
         constraints = [
