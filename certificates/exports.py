@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -19,6 +19,8 @@ from lims.accounts.models import User
 from lims.core.spreadsheets.exports import Column, fields, table_of
 from lims.core.spreadsheets.tables import Cell, Table
 from lims.core.tags import named
+from lims.core.verdicts import Verdict, verdict_words
+from lims.core.verdicts.exports import verdict_column
 from lims.instruments.exports import instrument_columns
 from lims.instruments.models import Instrument, InstrumentQuerySet
 
@@ -77,6 +79,7 @@ def certificate_table(found: CertificateQuerySet) -> Table:
         *_printed(found),
         (_("Replaced by"), lambda each: each.replaced_by and each.replaced_by.number),
         *_verified(found),
+        *verdict_column(found),
     ]
     return table_of(_("Certificates"), found.select_related("replacement"), columns)
 
@@ -90,6 +93,7 @@ def own_certificate_table(user: User, found: CertificateQuerySet) -> Table:
         (_("Replaced by"), lambda each: each.own_replacement and each.own_replacement.number),
         (_("Decision"), lambda each: words.get(told.get(each.run_id, ""))),
         *_verified(found),
+        *verdict_column(found),
     ]
     return table_of(_("Certificates"), found, columns)
 
@@ -100,8 +104,18 @@ def _due(found: InstrumentQuerySet) -> list[Column]:
     return [*columns, (_("Failed verification on"), "failed_on")] if failed(found).exists() else columns
 
 
+def _latest_verdict(found: InstrumentQuerySet) -> list[Column]:
+    def words(noted: Any) -> str:
+        return verdict_words(noted.verdict, is_verification=bool(noted.is_verified or noted.failed_on))
+
+    own = Q(last_calibrations__verdict__in=Verdict.values, last_calibrations__customer=F("customer"))
+    return [(_("Verdict"), words)] if found.filter(own).exists() else []
+
+
 def instrument_table(found: InstrumentQuerySet) -> Table:
-    return table_of(_("Instruments"), found, [*instrument_columns(found), *_due(found)])
+    return table_of(
+        _("Instruments"), found, [*instrument_columns(found), *_due(found), *_latest_verdict(found)]
+    )
 
 
 def _whereabouts(instrument: Any) -> str:
@@ -116,5 +130,6 @@ def own_instrument_table(found: InstrumentQuerySet) -> Table:
         *fields(Instrument, "serial_number model asset_number"),
         *_due(found),
         (_("State"), _whereabouts),
+        *_latest_verdict(found),
     ]
     return table_of(_("Instruments"), found, columns)

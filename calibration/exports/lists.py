@@ -13,6 +13,7 @@ from lims.core.spreadsheets.exports import Column, fields, table_of
 from lims.core.spreadsheets.tables import Table, figure
 from lims.core.tags import named
 from lims.core.text.language import local
+from lims.core.verdicts.exports import verdict_column
 
 
 def day_heading(has_verifications: bool) -> str:
@@ -37,7 +38,7 @@ def run_table(found: QuerySet[Run]) -> Table:
     ]
     if verified:
         columns.append((local(SERVICE.label), Run.get_service_display))
-    return table_of(_("Runs"), found, columns)
+    return table_of(_("Runs"), found, [*columns, *verdict_column(found, "submission__verdict")])
 
 
 def study_table(found: QuerySet[RepeatabilityStudy]) -> Table:

@@ -24,6 +24,7 @@ from lims.api.errors import Refusal
 from lims.api.fields import Numbered, Typed, numbered
 from lims.api.syncing import any_since, latest, newest
 from lims.api.views import Resource, operation
+from lims.core.verdicts import ItemVerdict
 
 _CHANGES = ("signed_at", "issued_at", "ended_at", "replacement__issued_at")
 
@@ -109,10 +110,12 @@ class Printed(Numbered):
     """What a certificate and a notice have in common.
 
     `amends` and `replaced_by` only ever name a certificate. Their `_notice` twins name a notice.
+    `verdict` is that of the whole item, and is null where none was asked for.
     """
 
     kind: DocumentKind
     state: str
+    verdict: ItemVerdict | None
     valid_until: date | None
     verification: Verdict | None
     recall: Recall | None
@@ -171,6 +174,7 @@ class CertificateSerializer(Typed):
             "number": certificate.number,
             "kind": certificate.kind,
             "state": certificate.state,
+            "verdict": certificate.verdict or None,
             "valid_until": certificate.valid_until,
             "verification": picked(content["verification"], Verdict) if "verification" in content else None,
             "recall": {"outcome": recall.outcome, "decided_on": timezone.localdate(recall.at)}

@@ -5,6 +5,7 @@ from django.template.context import RequestContext
 from django.utils import timezone
 
 from certificates import due, error_history
+from lims.core.verdicts import verdict_words
 from lims.instruments.models import Instrument
 
 register = template.Library()
@@ -19,6 +20,10 @@ def due_date(instrument: Instrument) -> dict[str, Any]:
         "is_over": day and day < timezone.localdate(),
         "is_soon": day and day <= due.soon(),
         "failed_on": noted.failed_on,
+        "latest": {
+            "verdict": (verdict := getattr(noted, "verdict", "")),
+            "verdict_words": verdict_words(verdict, is_verification=bool(noted.is_verified)),
+        },
     }
 
 

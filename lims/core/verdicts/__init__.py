@@ -1,5 +1,7 @@
 """A whole item's verdict, as lists give it: that of a statement of conformity, or of a verification."""
 
+from typing import Literal
+
 from django.db import models
 from django.utils.translation import gettext, pgettext, pgettext_lazy
 
@@ -13,6 +15,8 @@ class Verdict(models.TextChoices):
     UNDECIDED = "undecided", pgettext_lazy("verdict", "No verdict possible")
 
 
+# The same, as the API describes it.
+ItemVerdict = Literal["fail", "pass", "partial", "undecided"]
 # What the kind of a verification's document says, wherever it was made.
 VERDICT_OF_KIND: dict[str, str] = {"verification": Verdict.PASS, "notice": Verdict.FAIL}
 

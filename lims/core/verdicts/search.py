@@ -43,7 +43,7 @@ class VerdictSearch(Search):
 
 
 class OrderVerdictSearch(VerdictSearch):
-    """An order has each verdict that a document in force gives for one of its items."""
+    """An order has the verdict of each of its items. It needs `with_progress`."""
 
     def judged(self, verdicts: Sequence[str]) -> list[Q]:
         own = {"verdict__in": verdicts, "state": "issued", "customer": F("customer")}
@@ -53,6 +53,11 @@ class OrderVerdictSearch(VerdictSearch):
                 Q(items__filed_certificates__kind__in=kinds, items__filed_certificates__is_void=False)
             )
         return ways
+
+    def has_verdict(self, rows: QuerySet, name: str, verdict: str) -> QuerySet:
+        # Of several certificates that were filed for one item, only the latest counts.
+        counted = row_by_row(Q(**{f"{verdict}_count__gt": 0}))
+        return super().has_verdict(rows, name, verdict).filter(counted)
 
 
 class InstrumentVerdictSearch(VerdictSearch):
