@@ -16,6 +16,7 @@ from lims.audit.chain import link_entries
 from lims.audit.context import present_channel, present_reason
 from lims.audit.models import AuditEntry
 from lims.core.lists.keys import Key
+from lims.core.merged import point_at_survivors
 from lims.core.models import Registered, stale_error
 from lims.files.models import StoredFile
 
@@ -124,6 +125,7 @@ def save_audited(actor: "User | None", subject: Subject) -> Subject:
     stored = None if subject.pk is None else rows.select_for_update().filter(pk=subject.pk).first()
     if stored and stored.version != subject.version:
         raise stale_error()
+    point_at_survivors(subject, stored)
     subject.full_clean()
     changes = _changes(_values(stored) if stored else {}, _values(subject))
     if not changes:
