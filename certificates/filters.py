@@ -7,11 +7,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from certificates.due import SOON, due_by, failed, soon
+from certificates.due_order import ByDueDate
 from certificates.models import Certificate
 from lims.core.lists.queries import any_of
-from lims.core.lists.search import DayFilter, IdFilter, Search
+from lims.core.lists.search import DayFilter, IdFilter, TextFilter
+from lims.core.lists.sorting import Sort, by_customer
 from lims.core.lists.word_index import contains
-from lims.instruments.filters import InstrumentSearch
+from lims.core.verdicts.search import InstrumentVerdictSearch, VerdictSearch
+from lims.instruments.filters import INSTRUMENT_SORTS, InstrumentSearch, by_instrument
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.numbering.search import NumberSearch, with_number
 
@@ -20,7 +23,7 @@ def has_verifications(documents: QuerySet[Certificate]) -> bool:
     return documents.filter(kind__in=[Certificate.Kind.VERIFICATION, Certificate.Kind.NOTICE]).exists()
 
 
-class DocumentSearch(NumberSearch):
+class DocumentSearch(NumberSearch, VerdictSearch):
     searched: tuple[str, ...] = (
         "number",
         "run__instrument__name",
@@ -28,6 +31,11 @@ class DocumentSearch(NumberSearch):
         "run__instrument__serial_number",
     )
     also_searched = ("run__instrument__asset_number",)
+    sorts = {
+        "signed_at": Sort("signed_at", _("Date of issue"), latest_first=True),
+        "number": Sort("number_order", _("certificate number")),
+        **by_instrument("run__instrument"),
+    }
     since = DayFilter("signed_at", "gte", label=_("Issued from"))
     until = DayFilter("signed_at", "lte", label=_("Issued until"))
     instrument = IdFilter("run__instrument")
@@ -55,11 +63,27 @@ class OwnCertificateSearch(DocumentSearch):
 
 
 class _StaffSearch(DocumentSearch):
-    searched = (*DocumentSearch.searched, "customer__name")
+    searched = (*DocumentSearch.searched, "customer__name", "customer__name_initials")
+    sorts = {**DocumentSearch.sorts, "customer": by_customer()}
     state = django_filters.ChoiceFilter(
         label=_("State"), choices=Certificate.State.choices, empty_label=_("All")
     )
     customer = IdFilter()
+    # These are for the links from the manager's month.
+    procedure = TextFilter("run__procedure", max_length=40, widget=forms.HiddenInput)
+    technician = IdFilter(method="submitted_by")
+    reviewer = IdFilter(method="reviewed_by")
+    signatory = IdFilter(method="signed_by")
+    first_issues = django_filters.BooleanFilter("replaces", "isnull", widget=forms.HiddenInput)
+
+    def submitted_by(self, certificates: QuerySet, name: str, person: int) -> QuerySet:
+        return certificates.filter(submission__steps__action="submit", submission__steps__actor=person)
+
+    def reviewed_by(self, certificates: QuerySet, name: str, person: int) -> QuerySet:
+        return certificates.filter(submission__steps__action="approve", submission__steps__actor=person)
+
+    def signed_by(self, certificates: QuerySet, name: str, person: int) -> QuerySet:
+        return certificates.filter(submission__steps__action="sign", submission__steps__actor=person)
 
 
 class CertificateSearch(_StaffSearch, OwnCertificateSearch):
@@ -89,7 +113,8 @@ def _due_choices() -> list[tuple[str, str]]:
     ]
 
 
-class DueSearch(Search):
+class DueSearch(InstrumentVerdictSearch):
+    sorts = {"due": ByDueDate("", _("Due date"), may_be_null=True)}
     due = django_filters.ChoiceFilter(
         label=_("Due date"), choices=_due_choices, method="is_due", empty_label=_("All")
     )
@@ -102,7 +127,7 @@ class DueSearch(Search):
 
 
 class DueInstrumentSearch(InstrumentSearch, DueSearch):
-    pass
+    sorts = {**InstrumentSearch.sorts, **DueSearch.sorts}
 
 
 class ApiInstrumentSearch(DueInstrumentSearch):
@@ -111,3 +136,4 @@ class ApiInstrumentSearch(DueInstrumentSearch):
 
 class OwnInstrumentSearch(DueSearch):
     searched = ("name", "name_en", "serial_number", "asset_number", "model", "maker")
+    sorts = {**INSTRUMENT_SORTS, **DueSearch.sorts}

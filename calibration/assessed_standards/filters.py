@@ -1,12 +1,19 @@
 from django.db.models import Q, QuerySet
 
 from lims.core.lists.search import IdFilter, Search
+from lims.core.lists.sorting import BY_SHOWN_NAME, ShortSort
 from lims.standards.models import Standard
 
 
 class AssessedStandardSearch(Search):
     searched = ("name", "name_en")
     also_searched = ("certificates__number",)
+    sorts = {
+        "name": BY_SHOWN_NAME,
+        "certificate": ShortSort(value=lambda assessed: str(assessed.present_certificate or "")),
+        "valid_until": ShortSort("last_valid_day"),
+    }
+    usual_sort = "name"
     standard = IdFilter(method="holding")
 
     def holds(self, word: str) -> Q:

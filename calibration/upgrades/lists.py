@@ -11,10 +11,12 @@ from django.utils.translation import gettext_lazy as _
 from calibration.models import RuleChange, RuleCheck
 from calibration.models.upgrades import Moved
 from lims.core.lists.search import Search
+from lims.core.lists.sorting import Sort
 from lims.core.spreadsheets.exports import CHUNK
 from lims.core.spreadsheets.tables import Cell, Table
 from lims.core.text import name_of
 from lims.core.text.language import local
+from lims.instruments.filters import by_instrument
 from lims.instruments.kinds import kind_choices
 
 
@@ -23,7 +25,9 @@ class RuleChangeSearch(Search):
         "run__certificate__number",
         "run__instrument__serial_number",
         "run__certificate__customer__name",
+        "run__certificate__customer__name_initials",
     )
+    sorts = {"number": Sort("run__certificate__number_order"), **by_instrument("run__instrument")}
     procedure = django_filters.ChoiceFilter(
         "run__procedure", label=_("Procedure"), choices=kind_choices, empty_label=_("All")
     )

@@ -5,6 +5,8 @@ from django.utils.translation import pgettext_lazy
 
 from certificates.filed.models import FiledCertificate
 from lims.core.lists.search import DayFilter, IdFilter, Search
+from lims.core.lists.sorting import Sort, by_customer
+from lims.instruments.filters import by_instrument
 
 
 class OwnFiledCertificateSearch(Search):
@@ -15,13 +17,25 @@ class OwnFiledCertificateSearch(Search):
         "instrument__name_en",
         "instrument__serial_number",
     )
+    sorts = {
+        "done_on": Sort("done_on", _("Date"), latest_first=True),
+        "number": Sort("number_order", _("certificate number")),
+        **by_instrument("instrument"),
+        "valid_until": Sort("valid_until", _("valid until"), may_be_null=True),
+    }
     since = DayFilter("done_on", "gte", label=pgettext_lazy("audit", "From"))
     until = DayFilter("done_on", "lte", label=pgettext_lazy("audit", "To"))
     instrument = IdFilter()
 
 
 class FiledCertificateSearch(OwnFiledCertificateSearch):
-    searched = (*OwnFiledCertificateSearch.searched, "customer__name", "customer__name_en")
+    searched = (
+        *OwnFiledCertificateSearch.searched,
+        "customer__name",
+        "customer__name_en",
+        "customer__name_initials",
+    )
+    sorts = {**OwnFiledCertificateSearch.sorts, "issuer": Sort("issuer_key"), "customer": by_customer()}
     kind = django_filters.ChoiceFilter(
         label=_("Kind"), choices=FiledCertificate.Kind.choices, empty_label=_("All")
     )

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.filed.models import FiledCertificate
 from certificates.filed.owners import former_owners
 from lims.core.forms.fields import CHANGE_REASON, RegisterForm, TextField
+from lims.core.lists.choosing import CustomerSelect
 from lims.core.text import name_of
 from lims.core.text.language import local
 from lims.core.text.reasons import MAX_REASON
@@ -24,6 +25,7 @@ class FiledCertificateForm(RegisterForm):
     class Meta(RegisterForm.Meta):
         model = FiledCertificate
         fields = ["issuer", "number", "kind", "upload", "done_on", "valid_until", "order_item", "customer"]
+        widgets = {"customer": CustomerSelect}
         labels = {"order_item": _("Order that it answers")}
         help_texts = {
             "issuer": _("The subcontractor, or this laboratory for one from before Meniscus."),

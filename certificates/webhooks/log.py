@@ -6,12 +6,14 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates.webhooks.models import Delivery, DeliveryQuerySet
 from lims.core.lists.search import Search
+from lims.core.lists.sorting import Sort
 from lims.core.spreadsheets.exports import Column, table_of
 from lims.core.spreadsheets.tables import Table
 
 
 class DeliverySearch(Search):
     searched = ("webhook__name", "certificate__number", "message_id")
+    sorts = {"written": Sort("id", latest_first=True)}
     state = django_filters.ChoiceFilter(
         label=_("State"), choices=Delivery.State.choices, empty_label=_("All")
     )

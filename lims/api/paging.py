@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.core import signing
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import NotFound
@@ -13,6 +13,19 @@ from rest_framework.utils.urls import replace_query_param
 
 from lims.api.errors import Refusal
 from lims.api.syncing import settled_until
+from lims.core.lists.sorting import ShortSort, Sort
+
+_SORTED_BY = "sorted_by"
+_ORDERING = (
+    "A minus sign reverses it. Those that begin with `by_` sort as the pages do: "
+    "Chinese by pinyin, H-2 before H-10, and empty values last."
+)
+
+
+def _sorts(view: Any) -> dict[str, Sort]:
+    """Those of the list's page, but for the ones that store no key for a cursor to name."""
+    sorts = getattr(getattr(view, "search", None), "sorts", {}).items()
+    return {f"by_{name}": sort for name, sort in sorts if not isinstance(sort, ShortSort)}
 
 
 def _orderings(view: Any) -> dict[str, str]:
@@ -21,7 +34,7 @@ def _orderings(view: Any) -> dict[str, str]:
 
 
 def _choices(view: Any) -> list[str]:
-    return [sign + name for name in _orderings(view) for sign in ("", "-")]
+    return [sign + name for name in (*_orderings(view), *_sorts(view)) for sign in ("", "-")]
 
 
 class Pages(CursorPagination):
@@ -36,21 +49,38 @@ class Pages(CursorPagination):
         if ordering not in _choices(view):
             message = _("Give one of: %(choices)s.") % {"choices": ", ".join(_choices(view))}
             raise Refusal(400, "invalid_choice", message, "ordering")
-        self.address, self.column = request.build_absolute_uri(), _orderings(view)[ordering.lstrip("-")]
+        self.address, name = request.build_absolute_uri(), ordering.lstrip("-")
+        if sort := _sorts(view).get(name):
+            queryset, key = sort.keyed(queryset)
+            queryset, self.column = queryset.annotate(**{_SORTED_BY: key}), _SORTED_BY
+        else:
+            self.column = _orderings(view)[name]
+        sort = sort or Sort(self.column)
         self.signer = signing.Signer(salt=f"lims.api.paging {request.path} {ordering}")
         place, goes_back, self.settled = self._read(request.query_params.get("cursor"))
         # Before the first page is read, and then the same for every page.
         if request.query_params.get("updated_since") and not self.settled:
             self.settled = timezone.localtime(settled_until()).isoformat()
-        sign, beyond = ("-", "lt") if ordering.startswith("-") != goes_back else ("", "gt")
+        descends = ordering.startswith("-") != goes_back
         if place:
-            tied = Q(**{self.column: place[0]}) & Q(**{f"id__{beyond}": place[1]})
-            queryset = queryset.filter(Q(**{f"{self.column}__{beyond}": place[0]}) | tied)
+            queryset = queryset.filter(self._beyond(*place, descends=descends, has_nulls=sort.may_be_null))
         size = self.get_page_size(request) or self.page_size
-        found = list(queryset.order_by(sign + self.column, sign + "id")[: size + 1])
+        found = list(sort.ordered(queryset, F(self.column), descends=descends)[: size + 1])
         has_more, self.shown = len(found) > size, found[:size][:: -1 if goes_back else 1]
         self.has_next, self.has_previous = (True, has_more) if goes_back else (has_more, bool(place))
         return self.shown
+
+    def _beyond(self, value: str | None, pk: int, *, descends: bool, has_nulls: bool) -> Q:
+        """The rows that follow one. A null counts as the greatest value."""
+        beyond, is_null = "lt" if descends else "gt", Q(**{f"{self.column}__isnull": True})
+        later_id = Q(**{f"id__{beyond}": pk})
+        if value is None:
+            return is_null & later_id | ~is_null if descends else is_null & later_id
+        # The first part says where in the index to start.
+        follows = Q(**{f"{self.column}__{beyond}e": value}) & (
+            Q(**{f"{self.column}__{beyond}": value}) | later_id
+        )
+        return follows | is_null if has_nulls and not descends else follows
 
     def _read(self, cursor: str | None) -> tuple[list[Any], bool, str]:
         if not cursor:
@@ -62,7 +92,12 @@ class Pages(CursorPagination):
         return place, goes_back, settled
 
     def _link(self, last: Any, *, goes_back: bool) -> str:
-        cursor = self.signer.sign_object([str(getattr(last, self.column)), last.pk, goes_back, self.settled])
+        value = getattr(last, self.column)
+        place = [None if value is None else str(value), last.pk]
+        # A long name's key would make too long an address.
+        cursor = self.signer.sign_object(
+            [*place, goes_back, self.settled], compress=self.column == _SORTED_BY
+        )
         return replace_query_param(self.address, "cursor", cursor)
 
     def get_next_link(self) -> str | None:
@@ -85,7 +120,11 @@ class Pages(CursorPagination):
     def get_schema_operation_parameters(self, view: Any) -> list[Any]:
         size = {"type": "integer", "minimum": 1, "maximum": self.max_page_size, "default": self.page_size}
         parameters = (
-            ("ordering", "A minus sign reverses it.", {"type": "string", "enum": _choices(view)}),
+            (
+                "ordering",
+                _ORDERING if _sorts(view) else "A minus sign reverses it.",
+                {"type": "string", "enum": _choices(view)},
+            ),
             ("page_size", "Objects on a page.", size),
             ("cursor", "Follow `next` or `previous`, which carry it.", {"type": "string"}),
         )

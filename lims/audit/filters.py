@@ -10,6 +10,7 @@ from lims.audit.context import Channel
 from lims.audit.kinds import action_name, kind_of
 from lims.core.lists.queries import distinct_values
 from lims.core.lists.search import DayFilter, Search
+from lims.core.lists.sorting import Sort
 
 
 def _used(entries: QuerySet, field: str) -> list[Any]:
@@ -22,6 +23,7 @@ class HistorySearch(Search):
     """Its choices are those that the entries have, so an action that is added later needs no listing."""
 
     searched = ("subject_name", "actor_name", "reason", "changes", "details")
+    sorts = {"at": Sort("at", latest_first=True)}
     action = django_filters.ChoiceFilter(label=pgettext_lazy("audit", "Action"), empty_label=_("All"))
     since = DayFilter("at", "gte", label=pgettext_lazy("audit", "From"))
     until = DayFilter("at", "lte", label=pgettext_lazy("audit", "To"))

@@ -4,10 +4,12 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.core.lists.search import Search
+from lims.core.lists.sorting import Sort
 
 
 class CustomerSearch(Search):
-    searched = ("name", "name_en", "address", "contact", "phone", "email")
+    searched = ("name", "name_en", "address", "contact", "phone", "email", "name_initials")
+    sorts = {"name": Sort("name_key"), "address": Sort("address_key"), "contact": Sort("contact_key")}
     login = django_filters.ChoiceFilter(
         label=_("Login"),
         choices=[("yes", _("Has a login")), ("no", _("Has no login"))],

@@ -2,14 +2,30 @@ import django_filters
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.lists.search import IdFilter, Search
+from lims.core.lists.sorting import Sort, by_customer
 from lims.instruments.kinds import every_kind_choices
+
+INSTRUMENT_SORTS = {
+    "name": Sort("name_key", _("name"), english="name_en_key"),
+    "serial_number": Sort("serial_key", _("serial number")),
+    "model": Sort("model_key", _("model")),
+}
+
+
+def by_instrument(path: str) -> dict[str, Sort]:
+    """For a list of things that each have one. They go by the register's present words for it."""
+    return {
+        "instrument": Sort(f"{path}__name_key", _("Instrument"), english=f"{path}__name_en_key"),
+        "serial_number": Sort(f"{path}__serial_key", _("serial number")),
+    }
 
 
 class InstrumentSearch(Search):
     searched = (
         *("name", "name_en", "serial_number", "asset_number", "model", "maker"),
-        *("customer__name", "customer__name_en"),
+        *("customer__name", "customer__name_en", "customer__name_initials"),
     )
+    sorts = {**INSTRUMENT_SORTS, "maker": Sort("maker_key"), "customer": by_customer()}
     procedure = django_filters.ChoiceFilter(
         label=_("Procedure"), choices=every_kind_choices, empty_label=_("All")
     )

@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.lists.search import DayFilter, IdFilter, Search
+from lims.core.lists.sorting import BY_SHOWN_NAME, ShortSort
 from lims.standards.models import StandardCertificate, kind_choices
 
 
@@ -13,6 +14,13 @@ class KindSearch(Search):
 
 class StandardSearch(Search):
     searched = ("number", "name", "name_en", "model", "maker")
+    sorts = {
+        "number": ShortSort("number"),
+        "name": BY_SHOWN_NAME,
+        "kind": ShortSort(value=lambda standard: str(standard.get_kind_display())),
+        "valid_until": ShortSort(value=lambda each: getattr(each.present_certificate, "valid_until", None)),
+    }
+    usual_sort = "number"
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=kind_choices, empty_label=_("All"))
     state = django_filters.ChoiceFilter(
         label=_("State"),

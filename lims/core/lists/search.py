@@ -1,8 +1,8 @@
-"""List pages: one search box, some filters, paging, and an export of what was found."""
+"""List pages: one search box, some filters, sorting, paging, and an export of what was found."""
 
 import operator
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time
 from functools import reduce
 from itertools import chain
@@ -19,6 +19,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.core.forms.fields import DayField, TextField
 from lims.core.lists.paging import page_of
 from lims.core.lists.queries import among, fetched_by, row_by_row
+from lims.core.lists.sorting import Sort, Sorting
 from lims.core.lists.word_index import are_indexed, contains, contains_any, rows_with, rows_with_all
 from lims.core.spreadsheets.exports import Export, back_to_page, send_export, wants_export
 from lims.core.text import narrow
@@ -74,9 +75,16 @@ class Search(django_filters.FilterSet):
     also_searched: Sequence[str] = ()
     # What stands before the id in a row's number, such as the R of R000012.
     letter = ""
+    # The columns that its page sorts by, under their names in the address.
+    sorts: Mapping[str, Sort] = {}
+    # The one that it goes by unasked, where that is not the model's own order.
+    usual_sort = ""
     q = TextFilter(
         label=_("Search"), method="search", max_length=200, widget=forms.TextInput({"type": "search"})
     )
+
+    def sorting(self, found: QuerySet) -> Sorting:
+        return Sorting(self.request, self.sorts, found, self.usual_sort)
 
     def search(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         words = [_spellings(word) for word in dict.fromkeys(value.split())]
@@ -132,12 +140,13 @@ def list_page(
     if wants_export(request):
         if not filters.is_valid():
             return back_to_page(request)
-        table = export(filters.qs)
+        table = export(filters.sorting(filters.qs).rows)
         return send_export(request, table.title, [table], search=filters.form.cleaned_data)
-    found = filters.qs if filters.is_valid() else queryset.none()
+    sorting = filters.sorting(filters.qs if filters.is_valid() else queryset.none())
     context |= {
         "filters": filters.form,
         "is_filtered": filters.form.has_changed(),
-        "page": page_of(request, found),
+        "sorting": sorting,
+        "page": page_of(request, sorting.rows),
     }
     return render(request, template, context)

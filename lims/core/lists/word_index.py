@@ -15,6 +15,7 @@ from django.db import connection, models
 from django.db.backends.ddl_references import Statement, Table
 from django.db.models import Func, Max, Q, QuerySet, Value
 
+from lims.core.lists.pinyin import may_be_initials
 from lims.core.lists.queries import few_ids, row_by_row
 
 # The cost keeps the planner from working the pairs out row by row. Stored indexes depend on this
@@ -77,7 +78,9 @@ def are_indexed(model: type[models.Model], paths: Sequence[str]) -> bool:
 
 
 def contains(paths: Iterable[str], word: str) -> Q:
-    return reduce(operator.or_, (Q(**{f"{path}__icontains": word}) for path in paths), Q())
+    """A path that ends in `_initials` is of pinyin initials, which few words can be."""
+    looked_at = (path for path in paths if not path.endswith("_initials") or may_be_initials(word))
+    return reduce(operator.or_, (Q(**{f"{path}__icontains": word}) for path in looked_at), Q())
 
 
 def contains_any(paths: Sequence[str], spellings: Iterable[str]) -> Q:
