@@ -114,6 +114,7 @@ ACTIONS.update(Action.choices)
 ACTIONS.update(
     {
         "entered": pgettext_lazy("audit", "Entered"),
+        "standards_proposed": pgettext_lazy("audit", "Standards proposed by range"),
         "amendment_started": pgettext_lazy("audit", "Amendment started"),
         "requested": pgettext_lazy("audit", "Asked for"),
         "definition_approved": pgettext_lazy("definition", "Approved"),

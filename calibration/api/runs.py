@@ -21,10 +21,13 @@ from calibration.amendments import start_amendment
 from calibration.api.results import Evaluated, Result
 from calibration.api.sheets import LayoutSerializer, Problem, fill_in, problems_of
 from calibration.filters import ApiRunSearch
+from calibration.frozen.content import ServedPoint, StandardCopy
 from calibration.frozen.corrections import corrections_since
+from calibration.frozen.freezing import standard_copies
 from calibration.legal_metrology.freezing import Standing, standing_of, standing_of_draft
 from calibration.models import Run
 from calibration.sheets.drafts import locked, open_draft, start_run
+from calibration.sheets.point_standards import suggestions
 from calibration.sheets.sheet import Sheet
 from lims.accounts.models import Role
 from lims.api.errors import Refusal
@@ -52,6 +55,14 @@ class Correction(TypedDict):
     before_zh: str
     after: str
     after_zh: str
+
+
+class ServingStandard(Numbered):
+    """A standard in one of its roles. `points` is null where it served every point that has the role."""
+
+    role: str
+    certificate: Numbered
+    points: list[ServedPoint] | None
 
 
 class ListedRun(Numbered):
@@ -82,10 +93,13 @@ class WholeRun(ListedRun, Evaluated):
 
     A draft's `results` are those of its complete rows. It can be submitted once it has no `problems`.
     While a run has `corrections`, it cannot go on until they are taken up.
+    `proposed_standards` are entries that would give a fit standard to each row that the run's does not cover.
     """
 
     entries: dict[str, str]
     captured: dict[str, str]
+    standards: list[ServingStandard]
+    proposed_standards: dict[str, str]
     problems: list[Problem]
     corrections: list[Correction]
     steps: list[ShownStep]
@@ -115,6 +129,16 @@ def _listed(run: Any) -> ListedRun:
     }
 
 
+def _serving(used: StandardCopy) -> ServingStandard:
+    return {
+        "id": used["id"],
+        "number": used["number"],
+        "role": used["role"],
+        "certificate": {"id": used["certificate"]["id"], "number": used["certificate"]["number"]},
+        "points": used.get("points"),
+    }
+
+
 class RunInBriefSerializer(Typed):
     def to_representation(self, run: Run) -> ListedRun:
         return _listed(run)
@@ -126,16 +150,20 @@ class RunSerializer(Typed):
             problems, results, findings = [], run.frozen.content["results"], run.frozen.content["findings"]
             corrections, working = corrections_since(run), run.frozen.content.get("working")
             verification = standing_of(run.frozen.content)
+            standards, proposed = run.frozen.content["standards"], {}
         else:
             sheet = Sheet(run)
             problems, results, working = problems_of(sheet), sheet.results, sheet.working
             findings = [finding.as_json() for finding in sheet.findings]
             corrections = [wish.difference for wish in sheet.new_wishes]
             verification = standing_of_draft(sheet)
+            standards, proposed = standard_copies(sheet), suggestions(sheet)
         whole: WholeRun = {
             **_listed(run),
             "entries": {key: text for key, text in sorted(run.entries.items()) if text},
             "captured": run.captured,
+            "standards": list(map(_serving, standards)),
+            "proposed_standards": proposed,
             "problems": problems,
             "corrections": corrections,
             # The API describes only the keys that it promises.

@@ -11,7 +11,8 @@ from calibration.legal_metrology.entries import SERVICE, offers_service
 from calibration.models import Run
 from calibration.procedures.procedure import Grid, Role
 from calibration.sheets.drafts import Change, check_change, save_entries
-from calibration.sheets.layout import Layout
+from calibration.sheets.layout import Layout, role_key
+from calibration.sheets.point_standards import withdraw_proposals
 from calibration.sheets.sheet import Sheet
 from lims.accounts.models import User
 from lims.api.fields import Typed
@@ -39,11 +40,15 @@ class Field(Choice):
 
 
 class ShownGrid(Choice):
-    """A cell's key is its row's, a dot, and its own. Unless the grid is `fixed`, a new id makes a row."""
+    """A cell's key is its row's, a dot, and its own. Unless the grid is `fixed`, a new id makes a row.
+
+    `standards` are keyed like cells. Each gives a row its own standard, in place of the run's.
+    """
 
     fixed: bool
     rows: list[str]
     cells: list[Field]
+    standards: list[Field]
 
 
 class ShownLayout(TypedDict):
@@ -85,6 +90,7 @@ def _grid(grid: Grid, rows: list[str]) -> ShownGrid:
             _standard(entry.key, grid.picks[entry.key]) if entry.key in grid.picks else field_of(entry)
             for entry in grid.entries
         ],
+        "standards": [_standard(role_key(role), role) | {"required": False} for role in grid.roles],
     }
 
 
@@ -131,4 +137,6 @@ def fill_in(actor: User, run: Run, sent: Mapping[str, Any]) -> Run:
             errors[f"entries.{key[:100]}"] = refusal
     if errors:
         raise ValidationError(errors)
-    return save_entries(actor, run, changes)[0]
+    run = save_entries(actor, run, changes)[0]
+    withdraw_proposals(actor, run, changes)
+    return run

@@ -17,7 +17,8 @@ from lims.core.text import Text
 
 FORMAT = 2
 # The edition of the sentences that the documents print. A run is always printed in its own.
-WORDING = 2
+# From the third, the record says like advice once.
+WORDING = 3
 
 
 class UnknownFormat(ValueError):

@@ -6,6 +6,7 @@ from typing import Any
 
 from calibration.frozen.claims import is_at_a_point
 from calibration.frozen.content import Content, Difference, Sentence, Verification, difference, point_of
+from calibration.frozen.served_points import points_served
 from calibration.legal_metrology.entries import VERDICT_LABEL, renamed
 from calibration.procedures import frozen_procedure
 from calibration.sheets.layout import AFTER_READINGS, BEFORE_READINGS
@@ -17,6 +18,7 @@ Statement = tuple[Text, Text]
 _ANOTHER = Text("(another customer's)", "（其他客户）")
 _IN_ENGLISH = Text("{label}, in English", "{label}（英文）")
 _STANDARDS = Text("Measurement standards", "所用测量标准")
+_USED_AT = Text("{standard}, used at {points}", "{standard}，用于 {points}")
 _DEPARTURES = Text("Departures found", "与规范不符之处")
 _FIGURES = {
     "value": Text("value", "测得值"),
@@ -115,7 +117,9 @@ def _standards(content: Content) -> Iterator[tuple[str, Statement]]:
             certificate["valid_until"],
         )
         line = " ".join(filter(None, (used["name"], used["number"], used["range"], *traced)))
-        yield f"standards.{used['id']}", (_STANDARDS, _as_is(line))
+        served = points_served(content, used["id"])
+        said = _USED_AT.format(standard=line, points=served) if served else _as_is(line)
+        yield f"standards.{used['id']}", (_STANDARDS, said)
 
 
 def reported(content: Content) -> Iterator[tuple[str, Statement]]:

@@ -24,6 +24,7 @@ from calibration.frozen.content import (
     point_of,
     points_read,
 )
+from calibration.frozen.served_points import points_served, ref_of_copy
 from calibration.frozen.verification_words import as_shown, for_verification
 from calibration.metrology.decision import RULES
 from calibration.models import Action, Step, Submission
@@ -32,6 +33,7 @@ from calibration.sheets.layout import APPEARANCES
 from lims.core.text import Text
 from lims.core.text.entries import Entry
 
+_USED_AT = Text("Used at: {points}", "用于：{points}")
 _NOT_READ = {"nominal", "reference", "uncertainties", "cmc"}
 # Short names for a list of runs. A reading that has none goes by its key.
 _READINGS = {
@@ -58,6 +60,7 @@ class Point(TypedDict):
 
 class UsedStandard(StandardCopy):
     roles: list[StandardCopy]
+    served: Text | None
 
 
 class Points(list[Point]):
@@ -93,6 +96,8 @@ class ContentContext(TypedDict):
     appearance: Text
     rule: Text | None
     standards: list[UsedStandard]
+    # By their terms' `ref`, the numbers of the standards that share a role.
+    told_apart: dict[str, str]
     departures: list[Finding]
     deviations: Deviations
     tolerance_sources: list[Text]
@@ -112,11 +117,13 @@ class FrozenContext(ContentContext):
     signature: Step | None
 
 
-def _each_once(used: list[StandardCopy]) -> list[UsedStandard]:
+def _each_once(content: Content) -> list[UsedStandard]:
     """A standard that played two roles is one row."""
     standards: dict[int, UsedStandard] = {}
-    for standard in used:
-        roles = standards.setdefault(standard["id"], {**standard, "roles": []})["roles"]
+    for standard in content["standards"]:
+        points = points_served(content, standard["id"])
+        served = _USED_AT.format(points=points) if points else None
+        roles = standards.setdefault(standard["id"], {**standard, "roles": [], "served": served})["roles"]
         if all(role["role_label"] != standard["role_label"] for role in roles):
             roles.append(standard)
     return list(standards.values())
@@ -173,7 +180,10 @@ def content_context(content: Content) -> ContentContext:
         "conditions": _described(procedure.entries, room),
         "appearance": dict(APPEARANCES)[content["details"]["appearance"]],
         "rule": RULES[document["conformity"]["rule"]] if "conformity" in document else None,
-        "standards": _each_once(content["standards"]),
+        "standards": _each_once(content),
+        "told_apart": {
+            ref_of_copy(used): used["number"] for used in content["standards"] if "points" in used
+        },
         "departures": [finding for finding in content["findings"] if finding["departure"]],
         "deviations": deviations(content),
         "tolerance_sources": tolerance_sources(content),

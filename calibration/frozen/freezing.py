@@ -232,18 +232,21 @@ def content_of(sheet: Sheet) -> Content:
 def _as_amendment(content: Content, sheet: Sheet, amended: Run) -> Content:
     original, certificate = amended.frozen.content, amended.certificate
     to_owner = sheet.values["amendment.customer"] == "owner"
-    if not to_owner and content["customer"]["id"] != original["customer"]["id"]:
-        content["customer"] = _addressed(Customer.objects.get(pk=original["customer"]["id"]))
+    if not to_owner and content["customer"]["id"] != certificate.customer_id:
+        content["customer"] = _addressed(certificate.customer)
         # The register now holds the buyer's number.
         content["instrument"]["asset_number"] = original["instrument"]["asset_number"]
     content["changes"] = [*original["changes"], *content["changes"]]
+    # Its customer may have been merged into another since, which is no change of hands.
+    as_held = original.copy()
+    as_held["customer"] = {**original["customer"], "id": certificate.customer_id}
     content["amends"] = {
         "id": certificate.pk,
         "number": certificate.number,
         "issued_on": timezone.localdate(certificate.signed_at).isoformat(),
         "reason": sheet.values["amendment.reason"],
         "to_owner": to_owner,
-        "differences": differences(original, content),
+        "differences": differences(as_held, content),
     }
     return content
 

@@ -1,5 +1,6 @@
 """The register as one run sees it: the chosen standards' figures, on the day of calibration."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -48,12 +49,23 @@ _UNUSED_LOAD = Text(
 _NOTHING = Served(Units.between("", None), (), ())
 
 
-def _with_named(served: Served, typed: str) -> Served:
-    return (
-        replace(served, named=loads_named(served.pieces, served.units.kept, typed))
-        if served.pieces
-        else served
-    )
+def _can_make(certificate: StandardCertificate, named: str) -> bool:
+    try:
+        loads_named(certificate.pieces, certificate.standard.unit, named)
+    except InputError:
+        return False
+    return True
+
+
+def _with_named(
+    served: Served, typed: str, own: StandardCertificate, sets: Sequence[StandardCertificate]
+) -> Served:
+    """Where several `sets` play one role, a load that only another can make is that one's."""
+    if not served.pieces:
+        return served
+    parts = re.split("[;；、]", typed)
+    kept = (each for each in parts if _can_make(own, each) or not any(_can_make(s, each) for s in sets))
+    return replace(served, named=loads_named(served.pieces, served.units.kept, ";".join(kept)))
 
 
 def _unused(role: Role, load: Load) -> Finding:
@@ -120,6 +132,11 @@ class RegisterOnDay:
         typed = (entries[key] for key in roles)
         ids = [text for text in typed if text.isascii() and text.isdecimal() and len(text) < 18]
         found = {str(s.pk): s for s in Standard.objects.filter(pk__in=ids).prefetch_related("certificates")}
+        self._sets: dict[Role, list[StandardCertificate]] = {}
+        for key, role in roles.items():
+            standard = found.get(entries[key])
+            if day and standard and standard.is_set and (certificate := standard.certificate_on(day)):
+                self._sets.setdefault(role, []).append(certificate)
         for key, role in roles.items():
             if day:
                 self._choose(key, role, found.get(entries[key]), day, entries)
@@ -137,7 +154,8 @@ class RegisterOnDay:
             self.problems[key] = problem
         elif certificate := standard.certificate_on(day):
             try:
-                served = _with_named(figures_for(certificate, role), entries.get(pieces_key(role), ""))
+                named, sets = entries.get(pieces_key(role), ""), self._sets.get(role, [])
+                served = _with_named(figures_for(certificate, role), named, certificate, sets)
             except InputError as error:
                 self.problems[key] = error.text
                 return
@@ -162,8 +180,8 @@ class RegisterOnDay:
 
     def _note_load(self, role: Role, load: Load) -> None:
         self.loads.setdefault(pieces_key(role), {})[load.nominal] = load
-        if (unused := _unused(role, load)) in self.findings:
-            self.findings.remove(unused)
+        unused = _unused(role, load)
+        self.findings = [finding for finding in self.findings if finding != unused]
 
     def terms(self, role: str, used_at: Sequence[Decimal]) -> list[dict[str, str]]:
         if chosen := self._covering(role, used_at):

@@ -38,6 +38,7 @@ _BRIEFLY = {
 }
 _GROUPS = (
     Text("Fit", "适用"),
+    Text("Fit for some points; others get another", "适用于部分测量点，其余各点另选"),
     Text("Needs a stated deviation", "不满足规范要求，须说明偏离"),
     Text("Cannot be used", "不可用"),
 )
@@ -148,6 +149,26 @@ class Offer:
     reason: Text | None
 
 
+def _valid(standards: Sequence[Standard], role: Role, day: date) -> list[StandardCertificate]:
+    valid = (each.certificate_on(day) for each in standards if each.kind == role.kind and each.in_service)
+    return list(filter(None, valid))
+
+
+def _serves_with_others(
+    certificate: StandardCertificate,
+    role: Role,
+    standards: Sequence[Standard],
+    day: date,
+    used_at: Sequence[Decimal],
+) -> bool:
+    """Whether it covers some of the values, and each of the rest has a standard that does."""
+    left = [value for value in set(used_at) if not_covering(certificate, role, [value])]
+    if len(left) == len(set(used_at)):
+        return False
+    others = _valid(standards, role, day)
+    return all(any(not not_covering(other, role, [value]) for other in others) for value in left)
+
+
 def offers(
     layout: Layout,
     role: Role,
@@ -155,9 +176,12 @@ def offers(
     day: date,
     used_at: Sequence[Decimal],
     served: Container[int],
+    *,
+    is_one_point: bool = False,
 ) -> Iterator[tuple[Text, list[Offer]]]:
     """The standards of a role's kind, in named groups, the fit ones first."""
     fit: list[Offer] = []
+    partly: list[Offer] = []
     short: list[Offer] = []
     barred: list[Offer] = []
     for standard in (standard for standard in standards if standard.kind == role.kind):
@@ -167,12 +191,13 @@ def offers(
                 Offer(standard, certificate, _BRIEFLY["certificate" if standard.in_service else "service"])
             )
         elif reason := not_covering(certificate, role, used_at):
-            barred.append(Offer(standard, certificate, reason))
+            is_part = not is_one_point and _serves_with_others(certificate, role, standards, day, used_at)
+            (partly if is_part else barred).append(Offer(standard, certificate, reason))
         elif found := _shortfalls(layout, role, certificate, used_at):
             short.append(Offer(standard, certificate, joined(found)))
         else:
             fit.append(Offer(standard, certificate, None))
-    return ((name, group) for name, group in zip(_GROUPS, (fit, short, barred), strict=True) if group)
+    return ((name, group) for name, group in zip(_GROUPS, (fit, partly, short, barred), strict=True) if group)
 
 
 def proposed_standard(
@@ -194,6 +219,5 @@ def proposed_standard(
         is_short = bool(_shortfalls(layout, role, certificate, used_at))
         return is_short, certificate.standard_id not in preferred, variance, certificate.standard_id
 
-    valid = (each.certificate_on(day) for each in standards if each.kind == role.kind and each.in_service)
-    covering = [each for each in valid if each and not not_covering(each, role, used_at)]
+    covering = [each for each in _valid(standards, role, day) if not not_covering(each, role, used_at)]
     return min(covering, key=rank).standard if covering else None

@@ -4,7 +4,7 @@ A proposal is stored as the row's own standard, and only for a person at the she
 that names one standard has used that one, so nothing is ever proposed to it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -29,6 +29,21 @@ from lims.core.text.language import local
 from lims.standards.models import Standard
 
 PROPOSED = "standards_proposed"
+
+
+def _proposed(run: Run) -> dict[str, str]:
+    """By field, what was last proposed. A field that holds anything else holds a person's choice."""
+    stored = AuditEntry.objects.about(run).filter(action=PROPOSED)
+    return {key: after for entry in stored for key, (_before, after) in entry.changes.items()}
+
+
+def _store(actor: accounts.User, run: Run, texts: dict[str, str]) -> None:
+    """Nobody typed these, so they make nobody a technician of the run, and are no changed entries."""
+    made = {key: [run.entries.get(key, ""), text] for key, text in texts.items()}
+    run.entries |= texts
+    run.version += 1
+    run.save()
+    audit(actor, PROPOSED, run, made)
 
 
 @dataclass(frozen=True)
@@ -74,9 +89,7 @@ class _Points:
 
     @cached_property
     def proposed(self) -> dict[str, str]:
-        """By field, what was last proposed. A field that holds anything else holds a person's choice."""
-        stored = AuditEntry.objects.about(self.sheet.run).filter(action=PROPOSED) if self.apart else ()
-        return {key: after for entry in stored for key, (_before, after) in entry.changes.items()}
+        return _proposed(self.sheet.run) if self.apart else {}
 
     @cached_property
     def _allowed(self) -> list[Standard]:
@@ -142,13 +155,29 @@ def with_proposals(actor: accounts.User, run: Run) -> Sheet:
         for _role in sheet.layout.roles:
             if not (due := _Points(sheet).due()):
                 break
-            made = {key: [run.entries.get(key, ""), text] for key, text in due.items()}
-            run.entries |= due
-            run.version += 1
-            run.save()
-            audit(actor, PROPOSED, run, made)
+            _store(actor, run, due)
             sheet = Sheet(run)
     return sheet
+
+
+def withdraw_proposals(actor: accounts.User, run: Run, stated: Container[str]) -> None:
+    """Within the transaction of a program's save: the standard that it names for a role is the one it used.
+
+    So what was proposed in that role, while someone had the sheet open, goes.
+    """
+    own = {
+        key: text
+        for key, text in run.entries.items()
+        if text and key not in stated and f"standards.{key.partition('.standards.')[2]}" in stated
+    }
+    proposed = _proposed(run) if own and not run.submissions.exists() else {}
+    if withdrawn := {key: "" for key, text in own.items() if proposed.get(key) == text}:
+        _store(actor, run, withdrawn)
+
+
+def suggestions(sheet: Sheet) -> dict[str, str]:
+    """What the page would propose, for a program to send if it did use those."""
+    return {key: text for key, text in _Points(sheet).due().items() if text}
 
 
 def _option(offer: Offer) -> dict[str, str]:
@@ -163,7 +192,9 @@ def _option(offer: Offer) -> dict[str, str]:
 def _chooser(points: _Points, use: _Use) -> dict[str, Any]:
     sheet, usual = points.sheet, points.register.chosen.get(role_key(use.role))
     day, held = sheet.day or sheet.run.created_at.date(), sheet.typed(use.key)
-    groups = offers(sheet.layout, use.role, points.standards, day, use.values, points.register.served)
+    groups = offers(
+        sheet.layout, use.role, points.standards, day, use.values, points.register.served, is_one_point=True
+    )
     as_usual = _("As for the run: %(number)s") % {"number": usual.standard.number} if usual else ""
     return {
         "key": use.key,

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from calibration.frozen.content import Content, StandardCopy
-from calibration.frozen.display import FrozenContext, Points
+from calibration.frozen.content import Content
+from calibration.frozen.display import FrozenContext, Points, UsedStandard
+from calibration.frozen.served_points import has_several_in_a_role, points_served, ref_of_copy
 from calibration.procedures import frozen_procedure
 from certificates.dcc.elements import (
     Element,
@@ -37,7 +38,7 @@ def _method(content: Content) -> Element:
     )
 
 
-def _standard_figures(standard: StandardCopy) -> Iterator[Element]:
+def _standard_figures(content: Content, standard: UsedStandard) -> Iterator[Element]:
     certificate, tag = standard["certificate"], "measuringEquipmentQuantity"
     if value := certificate["certified_value"]:
         yield quantity(
@@ -54,9 +55,17 @@ def _standard_figures(standard: StandardCopy) -> Iterator[Element]:
     ):
         if text:
             yield quantity(name, Text(text, text), "", f"meniscus_{ref_type}", tag=tag)
+    if points := points_served(content, standard["id"]):
+        yield quantity(Text("Used at", "用于"), points, "", "meniscus_usedAt", tag=tag)
 
 
-def _standard(standard: StandardCopy) -> Element:
+def _ids(content: Content) -> dict[str, str]:
+    """By its terms' `ref`, the id by which a point names a standard. With one in each role, none needs to."""
+    used = content["standards"] if has_several_in_a_role(content) else []
+    return {ref_of_copy(each): f"standard_{each['id']}" for each in used}
+
+
+def _standard(content: Content, standard: UsedStandard) -> Element:
     certificate = standard["certificate"]
     numbers = (
         identification("calibrationLaboratory", standard["number"], Text("Number", "编号")),
@@ -74,7 +83,8 @@ def _standard(standard: StandardCopy) -> Element:
             dcc("value", "analogue"),
         ),
         if_any("identifications", numbers),
-        if_any("measuringEquipmentQuantities", _standard_figures(standard)),
+        if_any("measuringEquipmentQuantities", _standard_figures(content, standard)),
+        id=_ids(content).get(ref_of_copy(standard), ""),
     )
 
 
@@ -92,7 +102,14 @@ def _environment(content: Content) -> Iterator[Element]:
 
 
 def _result(content: Content, key: str, points: Points) -> Element:
-    listed = (point(content, each["readings"], each["result"], points.title) for each in points)
+    ids, listed = _ids(content), []
+    for each in points:
+        listed.append(element := point(content, each["readings"], each["result"], points.title))
+        refs = {
+            term.get("ref") for terms in each["readings"].get("uncertainties", {}).values() for term in terms
+        }
+        if used := [name for ref, name in ids.items() if ref in refs]:
+            element.set("refId", " ".join(used))
     return dcc("result", words("name", points.title), dcc("data", *listed), refType=f"meniscus_{key}")
 
 
@@ -105,7 +122,7 @@ def measurement_results(context: FrozenContext) -> Element:
             "measurementResult",
             words("name", Text("Results of calibration", "校准结果")),
             dcc("usedMethods", _method(content)),
-            if_any("measuringEquipments", map(_standard, context["standards"])),
+            if_any("measuringEquipments", (_standard(content, each) for each in context["standards"])),
             dcc("influenceConditions", *_environment(content)),
             dcc("results", *results),
         ),

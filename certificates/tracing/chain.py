@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from calibration.frozen.content import StandardCopy
 from calibration.frozen.freezing import certificate_copy
+from calibration.frozen.served_points import points_served
 from calibration.models import StandardUse, Submission
 from certificates.models import Certificate, InHouseSource
 from certificates.tracing.in_house import (
@@ -29,7 +30,7 @@ from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.audit.context import because
 from lims.audit.services import audit
-from lims.core.text import narrow, tidy
+from lims.core.text import Text, narrow, tidy
 from lims.laboratory.models import Laboratory
 from lims.numbering.search import with_number
 from lims.standards.models import Standard, StandardCertificate
@@ -38,11 +39,15 @@ from lims.standards.services import save_standard_certificate
 
 @dataclass(frozen=True)
 class Link:
-    """A standard as the run froze it. If the laboratory calibrated it, `source` is that certificate."""
+    """A standard as the run froze it. If the laboratory calibrated it, `source` is that certificate.
+
+    `points` are those that it served, where another served the rest.
+    """
 
     standard: StandardCopy
     source: Certificate | None
     beneath: list["Link"]
+    points: Text | None = None
 
 
 def chain_of(submission: Submission) -> list[Link]:
@@ -50,7 +55,12 @@ def chain_of(submission: Submission) -> list[Link]:
     linked = InHouseSource.objects.filter(used_as__in=[standard["certificate"]["id"] for standard in used])
     sources = {link.used_as_id: link.certificate for link in linked.select_related("certificate__submission")}
     return [
-        Link(standard, source, chain_of(source.submission) if source else [])
+        Link(
+            standard,
+            source,
+            chain_of(source.submission) if source else [],
+            points_served(submission.content, standard["id"]),
+        )
         for standard in used
         for source in [sources.get(standard["certificate"]["id"])]
     ]

@@ -9,6 +9,7 @@ from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
 from calibration.frozen.content import CertificateCopy, Content, Result, read_content
+from calibration.frozen.served_points import ref_of
 from calibration.models import Run
 from certificates.models import FrozenFact, InHouseSource
 from certificates.tracing.correction_wording import title_of
@@ -23,7 +24,7 @@ from certificates.tracing.impact import (
     worst_first,
 )
 from certificates.tracing.in_house import as_certified, certified_points
-from certificates.tracing.recalculating import recalculated, ref_of
+from certificates.tracing.recalculating import recalculated
 from certificates.tracing.verdicts import Rejudging
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User

@@ -11,10 +11,10 @@ from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from calibration.frozen.content import Addressed, InstrumentCopy
+from calibration.frozen.served_points import ref_of_copy
 from calibration.models import ENDED, Run, StandardUse
 from calibration.procedures.shifts import Shift, shifts
 from certificates.models import Certificate, InHouseSource, RecallDecision, standing
-from certificates.tracing.recalculating import ref_of
 from certificates.tracing.verdicts import Rejudging
 from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
@@ -160,7 +160,7 @@ def _note(
         affected.through = list(dict.fromkeys([*affected.through, *through]))
         affected.errors[use.ref] = error
         version = content["procedure"]["version"]
-        units = {ref_of(used["id"], used["certificate"]["id"]): used["unit"] for used in content["standards"]}
+        units = {ref_of_copy(used): used["unit"] for used in content["standards"]}
         moves = shifts(content["document"], content["results"], affected.errors, version, units)
         affected.shifts = rejudging.marked(content, moves)
         noted.append(affected)

@@ -9,7 +9,11 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from calibration.frozen.content import Content
+from calibration.frozen.served_points import has_several_in_a_role, listed_points
 from calibration.models import Run
+from calibration.procedures import frozen_procedure
+from calibration.procedures.shifts import Shift
 from certificates.models import Certificate, FrozenFact, RecallDecision
 from certificates.tracing.corrected_runs import affected_by_correction
 from certificates.tracing.corrections import correction_of
@@ -26,7 +30,7 @@ from lims.standards.checks import Doubt
 from lims.standards.models import Standard
 
 MAX_MESSAGE = 2000
-Decided = tuple[Certificate, RecallDecision]
+Decided = tuple[Certificate, RecallDecision, list[Shift]]
 
 _SUBJECT = Text("A review of your calibration certificates", "校准证书复查通知")
 _SUBJECT_OF_ANY = Text("A review of your certificates or notices", "证书（通知书）复查通知")
@@ -41,6 +45,8 @@ _CORRECTED = Text(
     "下列证书所依据的一项记录已更正。本实验室已逐份复查，处理意见如下。",
 )
 _LINE = Text("{number}, {name} {serial}: {outcome}", "{number}，{name} {serial}：{outcome}")
+_ONLY_AT = Text("{line} This concerns only: {points}.", "{line}仅涉及：{points}。")
+_OF_FIGURE = Text("{title} {point}", "{title} {point}")
 _OUTCOMES: dict[str, Text] = {
     RecallDecision.Outcome.STANDS: Text("the result stands.", "结果仍然有效。"),
     RecallDecision.Outcome.AMEND: Text("the certificate will be amended.", "证书将予以修改。"),
@@ -95,7 +101,7 @@ def tell_of_correction(actor: User, fact: FrozenFact, runs: Iterable[int], messa
     """As `tell_of_recall`, for the runs that rest on a corrected fact."""
     require_role(actor, Role.MANAGER)
     take_turn(b"recalls")
-    affected = affected_by_correction(actor, correction_of(fact), calculate=False)
+    affected = affected_by_correction(actor, correction_of(fact))
     return _tell_each(actor, chosen_among(affected, runs), _CORRECTED, message)
 
 
@@ -111,7 +117,7 @@ def _tell_each(actor: User, chosen: list[Affected], opening: Text, message: str)
         if not (certificate and certificate.issued_at and decision):
             unready.append(each.run)
         elif not decision.notice_id:
-            by_customer[certificate.customer_id].append((certificate, decision))
+            by_customer[certificate.customer_id].append((certificate, decision, each.shifts))
     if len(unready) == len(chosen):
         refusal = _(
             "Nobody was notified. Choose only issued certificates that have a decision, not: %(runs)s"
@@ -120,23 +126,41 @@ def _tell_each(actor: User, chosen: list[Affected], opening: Text, message: str)
     return Told([_tell(actor, decided, opening, message) for decided in by_customer.values()], unready)
 
 
-def _line(certificate: Certificate, decision: RecallDecision) -> Text:
+def _points_concerned(content: Content, shifts: list[Shift]) -> Text | None:
+    """Where the standard served only some of a certificate's points, the others were never in doubt."""
+    if not (has_several_in_a_role(content) and 0 < len(shifts) < len(content["results"])):
+        return None
+    titles = {quantity.key: quantity.title for quantity in frozen_procedure(content).quantities}
+    has_several = len({result["quantity"] for result in content["results"]}) > 1
+    named = (
+        _OF_FIGURE.format(
+            title=titles[shift.result["quantity"]] if has_several or not shift.point else "",
+            point=shift.point.replace("-", "−"),
+        )
+        for shift in shifts
+    )
+    return listed_points(dict.fromkeys(Text(each.en.strip(), each.zh.strip()) for each in named))
+
+
+def _line(certificate: Certificate, decision: RecallDecision, shifts: list[Shift]) -> Text:
     instrument = certificate.content["instrument"]
-    return _LINE.format(
+    line = _LINE.format(
         number=certificate.number,
         name=name_of(instrument),
         serial=instrument["serial_number"],
         outcome=_OUTCOMES_BY_KIND[certificate.kind][decision.outcome],
     )
+    points = _points_concerned(certificate.content, shifts)
+    return _ONLY_AT.format(line=line, points=points) if points else line
 
 
 def _tell(actor: User, decided: list[Decided], opening: Text, message: str) -> Notice:
     lines = listed([_line(*each) for each in decided], limit=len(decided))
     body = paragraphs(opening, lines, Text(message, message) if message else None)
-    first_certificate, first_decision = decided[0]
-    subject = _SUBJECT_OF_ANY if any(each.is_of_verification for each, _decision in decided) else _SUBJECT
+    first_certificate, first_decision, _shifts = decided[0]
+    subject = _SUBJECT_OF_ANY if any(each.is_of_verification for each, *_rest in decided) else _SUBJECT
     notice = tell_customer(first_certificate.customer, f"recall:{first_decision.pk}", subject, body)
-    for certificate, decision in decided:
+    for certificate, decision, _shifts in decided:
         decision.notice = notice
         decision.save(update_fields=["notice"])
         about: dict[str, Any] = {"outcome": decision.outcome, "notice": notice.pk}

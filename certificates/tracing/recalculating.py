@@ -10,10 +10,10 @@ from calibration.frozen.content import (
     CertificateCopy,
     Content,
     MeasurementDocument,
-    StandardCopy,
     StudyCopy,
     points_read,
 )
+from calibration.frozen.served_points import ref_of_copy
 from calibration.models import ProcedureSettings
 from calibration.procedures import frozen_procedure
 from calibration.procedures.document import DocumentError, validate
@@ -32,14 +32,6 @@ Corrected = Mapping[str, Any]
 _FROM_THE_REGISTER = ("corrections", "uncertainties", "used_at")
 
 
-def ref_of(standard: int, certificate: int) -> str:
-    return f"standard:{standard}:{certificate}"
-
-
-def _ref(used: StandardCopy) -> str:
-    return ref_of(used["id"], used["certificate"]["id"])
-
-
 def _refs(point: dict[str, Any]) -> set[str]:
     return {ref for source in point.get("uncertainties", {}) for ref in refs_of(point, source)}
 
@@ -52,13 +44,20 @@ class _Corrected:
     ) -> None:
         self.content, self.corrected, self.point = content, corrected, point
         self.units = {role.key: role.unit for role in roles}
-        # Where a standard is picked row by row, several share a role, and the point's terms tell which.
-        in_order = sorted(content["standards"], key=lambda used: _ref(used) in _refs(point))
+        # Several may share a role, and the point's terms tell which. One may also play another role here.
+        in_order = sorted(
+            content["standards"],
+            key=lambda used: (
+                ref_of_copy(used) in refs_of(point, used["role"]),
+                ref_of_copy(used) in _refs(point),
+            ),
+        )
         self.used = {used["role"]: used for used in in_order}
 
     def _certificate(self, role: str) -> CertificateCopy:
         return cast(
-            CertificateCopy, self.corrected.get(_ref(self.used[role])) or self.used[role]["certificate"]
+            CertificateCopy,
+            self.corrected.get(ref_of_copy(self.used[role])) or self.used[role]["certificate"],
         )
 
     def _served(self, role: str) -> Served:
@@ -71,7 +70,7 @@ class _Corrected:
         )
 
     def terms(self, role: str, used_at: Sequence[Decimal]) -> list[dict[str, str]]:
-        return [term | {"ref": _ref(self.used[role])} for term in self._served(role).stated(used_at)]
+        return [term | {"ref": ref_of_copy(self.used[role])} for term in self._served(role).stated(used_at)]
 
     def correction(self, role: str, at: Decimal, *, required: bool = False) -> str | None:
         if (served := self._served(role)).corrections or served.pieces or required:

@@ -10,6 +10,7 @@ from calibration.models import Run, State
 from calibration.procedures import procedure_at
 from calibration.sheets.drafts import Change, save_entries, start_run
 from calibration.sheets.layout import Layout
+from calibration.sheets.point_standards import withdraw_proposals
 from lims.accounts.models import Role, User
 from lims.audit.context import Channel
 from lims.audit.models import AuditEntry
@@ -109,8 +110,10 @@ def _holds(run: Run, readings: Readings) -> bool:
 
 def _enter(actor: User, run: Run, texts: Mapping[str, str]) -> None:
     changes = {key: Change(text, [run.entries.get(key, "")]) for key, text in texts.items()}
-    if save_entries(actor, run, changes)[1]:
+    saved, conflicts = save_entries(actor, run, changes)
+    if conflicts:
         raise stale_error()
+    withdraw_proposals(actor, saved, changes)
 
 
 def _start(actor: User, instrument: Instrument, rows: list[Row], standards: Standards) -> None:
