@@ -14,6 +14,7 @@ from benchmarks.seed import Seed
 from calibration.models import Run, StandardUse, Step, Submission
 from certificates.models import Certificate, FactUse, LastCalibration
 from lims.audit.models import AuditEntry, ChainLink
+from lims.core.lists.keys import fill_keys
 from lims.customers.models import Customer
 from lims.instruments.models import Instrument
 from lims.orders.models import CalibrationRequest, Order, OrderItem
@@ -124,6 +125,10 @@ def _plan(seed: Seed, runs: int, largest: int) -> None:
             LEFT JOIN certificates_certificate c ON c.run_id = r.id
         WHERE i.n <= {runs};
 
+        CREATE TEMPORARY TABLE latest AS
+        SELECT i.id, i.customer, i.model, max(r.at) AS at
+        FROM instruments i JOIN runs r ON r.instrument = i.id WHERE certificate IS NOT NULL GROUP BY 1, 2, 3;
+
         CREATE TEMPORARY TABLE subjects AS
         SELECT row_number() OVER (ORDER BY at, type, subject) AS id, * FROM (
             SELECT 'customers.customer' AS type, id AS subject, {largest} AS model, at FROM customers
@@ -133,7 +138,7 @@ def _plan(seed: Seed, runs: int, largest: int) -> None:
             UNION ALL SELECT 'calibration.run', id, model, at FROM runs
             UNION ALL SELECT 'certificates.certificate', id, certificate, at FROM runs
         ) _;
-        ANALYZE customers, orders, items, instruments, runs, subjects
+        ANALYZE customers, orders, items, instruments, runs, latest, subjects
     """)
 
 
@@ -206,11 +211,21 @@ def _copy_runs() -> None:
         verification_code="md5(p.id::text)",
         **own,
     )
-    _run("""
-        INSERT INTO certificates_lastcalibration (instrument_id, customer_id, calibrated_on, is_verified)
-        SELECT instrument, customer, max(at)::date, false FROM runs
-        WHERE certificate IS NOT NULL GROUP BY 1, 2
-    """)
+    _copy(
+        *(LastCalibration, "latest", "t.instrument_id = p.model"),
+        instrument_id="p.id",
+        customer_id="p.customer",
+        calibrated_on="p.at::date",
+        changed_at="p.at",
+    )
+
+
+def _give_keys() -> None:
+    """The copies have their models' keys to sort by. SQL cannot work out their own."""
+    for model in (Customer, Instrument, Certificate):
+        fill_keys(model)
+        # Without the rows' earlier versions, which would double the table.
+        _run(f"CLUSTER {model._meta.db_table} USING {model._meta.db_table}_pkey")
 
 
 def multiply(seed: Seed, runs: int) -> dict[str, int]:
@@ -220,6 +235,7 @@ def multiply(seed: Seed, runs: int) -> dict[str, int]:
         _plan(seed, runs, largest)
         _copy_register(largest)
         _copy_runs()
+        _give_keys()
         _copy(
             AuditEntry,
             "subjects",

@@ -13,6 +13,7 @@ from benchmarks.seed import Login
 from benchmarks.visitor import headers_of
 from calibration.models import Run, State
 from certificates.models import Certificate
+from lims.core.lists.pinyin import initials
 from lims.instruments.models import Instrument
 from lims.orders.models import Order
 
@@ -34,6 +35,10 @@ class Visit(NamedTuple):
 def _of(login: str, *paths: str, **named: object) -> list[Visit]:
     shown = {name: name.upper() for name in named}
     return [Visit(f"`{path.format(**shown)}`", login, path.format(**named)) for path in paths]
+
+
+def _sorted(path: str, *columns: str) -> list[str]:
+    return [f"{path}?sort={sign}{column}" for column in columns for sign in ("", "-")]
 
 
 def pages() -> dict[str, list[Visit]]:
@@ -58,6 +63,17 @@ def pages() -> dict[str, list[Visit]]:
             *_of("manager", *(f"/{kind}/?since={{day}}&until={{later}}" for kind in _DATED), **days),
             *_of("manager", "/certificates/?customer={id}", "/instruments/?customer={id}", id=owner),
             *_of("manager", "/instruments/?due=soon", "/laboratory/audit/?action=sign"),
+        ],
+        "Sorted lists": [
+            *_of("manager", *_sorted("/customers/", "name", "address")),
+            *_of("manager", *_sorted("/instruments/", "name", "serial_number", "maker", "customer")),
+            *_of("manager", *_sorted("/orders/", "number", "customer", "promised_on")),
+            *_of("manager", *_sorted("/runs/", "number", "instrument", "customer", "calibrated_on")),
+            *_of("manager", *_sorted("/certificates/", "number", "serial_number", "customer", "signed_at")),
+            *_of("manager", "/orders/?state=open&sort=promised_on", "/runs/?state=draft&sort=customer"),
+            *_of(CUSTOMER, "/portal/?sort=number", "/portal/?sort=serial_number"),
+            *_of(CUSTOMER, "/portal/instruments/?sort=name", "/portal/orders/?sort=-received_on"),
+            *_of("manager", "/api/v1/customers/?ordering=by_name", "/api/v1/runs/?ordering=by_serial_number"),
         ],
         "A run, and the pages about it": [
             Visit("a draft", "technician", draft.get_absolute_url()),
@@ -98,6 +114,8 @@ def searches() -> dict[str, list[Visit]]:
         "part of a certificate's number": oldest.number[4:],
         "two Chinese characters of one customer's name": instrument.customer.name[2:4],
         "two Chinese characters in a tenth of the names": "制药",
+        "four pinyin initials of one customer": initials(instrument.customer.name[:4]),
+        "the pinyin initials of a tenth of the names": initials("制药有限"),
         "a word in a fifth of the rows": "滴定管",
         "a word in most rows": "公司",
         "two common words": "天津 滴定管",
