@@ -33,6 +33,7 @@ from lims.accounts.models import Role
 from lims.api.errors import Refusal
 from lims.api.fields import Numbered, Reason, Sent, Typed, Versioned, Visible, numbered, texts
 from lims.api.views import Resource, operation
+from lims.core.verdicts import ItemVerdict
 from lims.instruments.models import Instrument
 
 _TECHNICIAN = [Role.TECHNICIAN]
@@ -69,7 +70,7 @@ class ListedRun(Numbered):
     """A run as a list shows it. `sha256` is that of its frozen content, from its submission on.
 
     `service` is `calibration` or `verification`. A verification that fails gets a `verification_notice`, and
-    no `certificate`.
+    no `certificate`. `verdict` is that of the whole item, from its submission on, if one was asked for.
     """
 
     state: str
@@ -79,6 +80,7 @@ class ListedRun(Numbered):
     order: int | None
     order_item: int | None
     amends: int | None
+    verdict: ItemVerdict | None
     calibrated_on: date | None
     certificate: Numbered | None
     verification_notice: Numbered | None
@@ -119,6 +121,7 @@ def _listed(run: Any) -> ListedRun:
         "order": run.order_item and run.order_item.order_id,
         "order_item": run.order_item_id,
         "amends": run.amends_id,
+        "verdict": run.verdict or None,
         "calibrated_on": run.calibrated_on,
         "certificate": None if is_notice else numbered(document),
         "verification_notice": numbered(document) if is_notice else None,

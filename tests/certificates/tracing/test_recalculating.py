@@ -5,9 +5,10 @@ from decimal import Decimal
 import pytest
 
 from calibration.frozen.freezing import certificate_copy
+from calibration.frozen.served_points import ref_of
 from calibration.procedures.evaluation import evaluate
 from calibration.procedures.shifts import shifts
-from certificates.tracing.recalculating import recalculated, ref_of
+from certificates.tracing.recalculating import recalculated
 from lims.site.demo.samples import SAMPLES
 from lims.standards.models import StandardCertificate
 from tests.support.benches import Benches
