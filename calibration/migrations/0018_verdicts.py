@@ -27,7 +27,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="step",
-            index=models.Index(fields=["action", "at"], name="steps_by_time"),
+            index=models.Index(fields=["at"], name="steps_by_time"),
         ),
         migrations.AddIndex(
             model_name="submission",

@@ -206,7 +206,7 @@ class Step(models.Model):
 
     class Meta:
         ordering = ["id"]
-        indexes = [models.Index(fields=["action", "at"], name="steps_by_time")]
+        indexes = [models.Index(fields=["at"], name="steps_by_time")]
         constraints = [models.UniqueConstraint(fields=["submission", "action"], name="each_step_once")]
 
     def __str__(self) -> str:

@@ -63,6 +63,7 @@ class FiledCertificate(Registered):
             models.Index(fields=["customer", "done_on"], name="filed_of_customer"),
             models.Index(fields=["done_on", "id"], name="filed_by_day"),
             models.Index(fields=["kind", "order_item"], name="filed_of_kind"),
+            models.Index(fields=["created_at"], name="filed_by_filing"),
             models.Index(fields=["updated_at"], name="filed_by_change"),
             WordIndex(fields=["number", "issuer"], name="filed_words"),
         ]

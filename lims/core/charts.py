@@ -1,9 +1,11 @@
-"""Figures over time, placed for templates/core/chart.html."""
+"""Figures over time, placed for templates/core/chart.html; and counts, placed for its columns.html."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_UP, Context, Decimal
+from itertools import count
+from math import ceil
 from typing import Any, TypeVar
 
 from lims.core.text.numbers import plain
@@ -23,6 +25,7 @@ class Frame:
 
 # The wide one has room for each series' name. The small one can be read on a phone.
 WIDE, SMALL = Frame(740, 70, 640), Frame(360, 70, 352)
+COLUMNS, WIDEST_COLUMN, LETTER_WIDTH = Frame(400, 44, 384), 30, 7
 
 
 @dataclass(frozen=True)
@@ -125,4 +128,50 @@ def chart(
         "days": [{"x": f"{x(day):.1f}", "day": day} for day in _spaced([days[-1], *days], x, DATE_WIDTH)],
         "series": [drawn(one) for one in series],
         "names": names,
+    }
+
+
+def _count_step(most: int) -> int:
+    """A round distance between levels, of which five reach the highest count."""
+    steps = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    return int(next(step for step in steps if 5 * step >= most))
+
+
+def columns(
+    title: str, labels: Sequence[str], counts: Mapping[str, Sequence[int]], *, is_adverse: bool = False
+) -> dict[str, Any]:
+    """One or two series of counts, side by side above each label. The second is hollow."""
+    most = max(max(series) for series in counts.values())
+    step, room = _count_step(most), (COLUMNS.right - COLUMNS.left) / len(labels)
+    top, width = max(ceil(most / step), 1) * step, min(0.76 * room / len(counts), WIDEST_COLUMN)
+
+    def x(place: int) -> float:
+        return COLUMNS.left + (place + 0.5) * room
+
+    def y(value: int) -> float:
+        return BOTTOM - (BOTTOM - TOP) * value / top
+
+    bars = [
+        {
+            "x": f"{x(place) + (number - len(counts) / 2) * width:.1f}",
+            "y": f"{y(value):.1f}",
+            "height": f"{BOTTOM - y(value):.1f}",
+            "is_hollow": bool(number),
+            "title": f"{labels[place]} · {name}: {value}",
+        }
+        for number, (name, series) in enumerate(counts.items())
+        for place, value in enumerate(series)
+        if value
+    ]
+    spaced = _spaced(range(len(labels)), x, LETTER_WIDTH * (max(map(len, labels)) + 1))
+    return {
+        "title": title,
+        "frame": COLUMNS,
+        "is_adverse": is_adverse,
+        "names": list(counts),
+        "width": f"{width:.1f}",
+        "bars": bars,
+        "levels": [{"y": f"{y(level):.1f}", "value": level} for level in range(0, top + 1, step)],
+        "labels": [{"x": f"{x(place):.1f}", "text": labels[place]} for place in spaced],
+        "rows": list(zip(labels, zip(*counts.values(), strict=True), strict=True)),
     }

@@ -8,6 +8,9 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddIndex(
+            model_name="filedcertificate", index=models.Index(fields=["created_at"], name="filed_by_filing")
+        ),
+        migrations.AddIndex(
             model_name="filedcertificate",
             index=models.Index(fields=["kind", "order_item"], name="filed_of_kind"),
         ),

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from lims.site.month import views
+
+urlpatterns = [path("month/", views.month, name="month")]
