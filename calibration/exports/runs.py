@@ -9,9 +9,16 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibration.exports.results import budget_table, result_table
-from calibration.frozen.content import Addressed, InstrumentCopy, Result, StandardCopy, points_read
+from calibration.frozen.content import (
+    Addressed,
+    InstrumentCopy,
+    Result,
+    ServedPoint,
+    StandardCopy,
+    points_read,
+)
 from calibration.frozen.differences import verified
-from calibration.frozen.freezing import instrument_copy, standard_copy
+from calibration.frozen.freezing import instrument_copy, standard_copies
 from calibration.models import Run
 from calibration.procedures import frozen_procedure
 from calibration.procedures.procedure import Grid
@@ -104,16 +111,24 @@ def _typed(sheet: Sheet, row: Row) -> _Texts:
 
 def _draft(run: Run) -> _Record:
     sheet, entries = Sheet(run), run.entries
-    chosen, layout = sheet.register.chosen, sheet.layout
+    layout = sheet.layout
     return _Record(
         layout,
         run.instrument.customer,
         instrument_copy(run.instrument),
         _Texts(sheet.values, _mistyped(sheet)),
-        [standard_copy(chosen[key]) for key in sheet.choices if key in chosen],
+        standard_copies(sheet),
         [(row.grid, _typed(sheet, row)) for row in sheet.rows],
         sheet.results,
         [(local(layout.label(key, entries)), entries[key]) for key in layout.hidden_readings(entries)],
+    )
+
+
+def _served(record: _Record, points: list[ServedPoint]) -> str:
+    titles = {table.key: local(table.title) for table in record.layout.procedure.tables}
+    return "; ".join(
+        titles[each["quantity"]] + (f" {each['nominal']} {each['unit']}".rstrip() if each["nominal"] else "")
+        for each in points
     )
 
 
@@ -131,6 +146,8 @@ def _details(run: Run, record: _Record) -> Iterator[list[Cell]]:
         certificate = used["certificate"]
         traced = " ".join(filter(None, (certificate["issuer"], certificate["number"], certificate["lot"])))
         yield [local(used, "role_label"), f"{named(used)} {used['number']}", None, traced]
+        if "points" in used:
+            yield [_("%(number)s was used at") % used, _served(record, used["points"])]
     if run.submission and (verification := run.frozen.content.get("verification")):
         for _key, (label, text) in verified(verification):
             if text.zh:
