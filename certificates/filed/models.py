@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from certificates.models import Certificate
+from lims.core.lists.keys import SortKey
 from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
 from lims.customers.models import Customer, CustomerData
@@ -53,6 +54,8 @@ class FiledCertificate(Registered):
     file = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
     is_void = models.BooleanField(default=False)
     void_reason = models.TextField(_("reason for voiding"), blank=True)
+    number_order = SortKey("number")
+    issuer_key = SortKey("issuer")
 
     objects = FiledCertificateQuerySet.as_manager()
     codes = ("number",)
@@ -65,6 +68,9 @@ class FiledCertificate(Registered):
             models.Index(fields=["kind", "order_item"], name="filed_of_kind"),
             models.Index(fields=["created_at"], name="filed_by_filing"),
             models.Index(fields=["updated_at"], name="filed_by_change"),
+            models.Index(fields=["number_order", "id"], name="filed_by_number"),
+            models.Index(fields=["issuer_key", "id"], name="filed_by_issuer"),
+            models.Index(fields=["valid_until", "id"], name="filed_by_last_day"),
             WordIndex(fields=["number", "issuer"], name="filed_words"),
         ]
 
