@@ -7,6 +7,7 @@ from calibration.models import Action, Step, Submission
 from certificates.models import Certificate, SealingCertificate, YearCounter
 from lims.audit.integrity import batches, entries_about, vanished
 from lims.audit.models import AuditEntry
+from lims.customers.models import Customer
 from lims.files.models import StoredFile
 from lims.numbering.integrity import check_book, check_count, check_records_and_orders
 from lims.numbering.spelling import number_key
@@ -22,6 +23,7 @@ def check_certificates() -> Iterator[str]:
     for entry in vanished(Certificate):
         yield f"Certificate {entry.details.get('number')} is missing."
     keys = dict(SealingCertificate.objects.values_list("pk", "fingerprint"))
+    merges = _merges()
     # Nothing is joined: a row whose partner was deleted would drop out unchecked.
     for batch in batches(Certificate.objects.all()):
         entries = entries_about(Certificate, batch)
@@ -37,7 +39,7 @@ def check_certificates() -> Iterator[str]:
                 submissions.get(certificate.submission_id),
             )
             faults = [
-                *_signing(certificate, audited.get("created"), signature, submission),
+                *_signing(certificate, audited.get("created"), signature, submission, merges),
                 *_documents(certificate, audited.get("issued"), hashes),
                 *_seal(keys.get(certificate.sealed_with_id or 0), audited.get("issued")),
                 *_state(certificate, audited),
@@ -45,8 +47,15 @@ def check_certificates() -> Iterator[str]:
             yield from (f"Certificate {certificate}: {fault}." for fault in faults)
 
 
+def _merges() -> dict[int, int]:
+    """Which customer went into which, by the audit trail: the register's own word would prove nothing."""
+    gone = Customer.objects.filter(merged_into__isnull=False).values("pk")
+    entries = AuditEntry.objects.filter(subject_type="customers.customer", subject_id__in=gone, action="merged")
+    return {entry.subject_id: entry.changes["merged_into"][1] for entry in entries}
+
+
 def _signing(
-    certificate: Certificate, made: AuditEntry | None, signature: Step | None, submission: Submission | None
+    certificate: Certificate, made: AuditEntry | None, signature: Step | None, submission: Submission | None, merges: dict[int, int]
 ) -> Iterator[str]:
     if not (made and signature and submission):
         yield "its signature, its content or its audit entry is missing"
@@ -69,6 +78,11 @@ def _signing(
         valid_until(submission.content),
     ):
         yield "its kind or its last day of validity is not what was signed"
+    # A customer is merged away only once, so no chain is longer than this.
+    for _step in merges:
+        if customer not in merges:
+            break
+        customer = merges[customer]
     if customer != certificate.customer_id:
         yield "it was moved to another customer"
 

@@ -18,6 +18,8 @@ from lims.audit.services import audit, save_audited
 from lims.core.models import stale_error
 from lims.core.text import tidy
 from lims.core.text.reasons import read_reason
+from lims.core.merged import surviving_id
+from lims.customers.models import Customer
 from lims.files.downloads import file_response
 from lims.files.models import StoredFile
 from lims.files.uploads import Upload
@@ -52,7 +54,7 @@ def _customer_of(holder: Holder) -> int:
         return (holder if isinstance(holder, Order) else holder.order).customer_id
     assert isinstance(holder, Run), "A standard has no customer."
     if holder.submission:
-        return holder.submission.content["customer"]["id"]
+        return surviving_id(Customer, holder.submission.content["customer"]["id"])
     if holder.amends and holder.entries.get("amendment.customer") != "owner":
         return _customer_of(holder.amends)
     return holder.instrument.customer_id

@@ -8,13 +8,17 @@ from django.utils.translation import gettext as _
 
 from certificates.filed.models import FiledCertificate
 from lims.audit.models import AuditEntry
+from lims.core.merged import surviving_id
+from lims.customers.models import Customer
 from lims.instruments.models import Instrument
 
 
 def former_owners(instrument: Instrument) -> list[tuple[int, date]]:
     """Each one's id, with the day on which the register gave the instrument to the next; the first first."""
-    changes = AuditEntry.objects.about(instrument).filter(action="changed", changes__has_key="customer")
-    return [(entry.changes["customer"][0], timezone.localdate(entry.at)) for entry in changes]
+    ids = [instrument.pk, *instrument.merged.values_list("pk", flat=True)]
+    about = AuditEntry.objects.filter(subject_type=instrument._meta.label_lower, subject_id__in=ids)
+    changes = about.filter(action="changed", changes__has_key="customer").order_by("pk")
+    return [(surviving_id(Customer, each.changes["customer"][0]), timezone.localdate(each.at)) for each in changes]
 
 
 def settle_owner(filed: FiledCertificate) -> None:

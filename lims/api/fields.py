@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
+from lims.core.merged import can_be_merged
 from lims.core.text import InputError
 from lims.core.text.dates import read_date
 from lims.core.text.language import local
@@ -62,6 +63,17 @@ class Visible(serializers.PrimaryKeyRelatedField):
     def get_queryset(self) -> Any:
         found: Any = super().get_queryset()
         return found.visible_to(self.context["request"].user) if hasattr(found, "visible_to") else found
+
+    def to_internal_value(self, data: Any) -> Any:
+        """The id of one that was merged away stands for the one that was kept."""
+        try:
+            return super().to_internal_value(data)
+        except serializers.ValidationError as refusal:
+            rows = self.get_queryset()
+            was_merged = refusal.get_codes() == ["does_not_exist"] and can_be_merged(rows.model)
+            if was_merged and (kept := rows.filter(merged__id=data).first()):
+                return kept
+            raise
 
 
 class Listed(serializers.ListField):

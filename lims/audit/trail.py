@@ -42,12 +42,16 @@ KINDS.update(
     {
         "accounts.user": Kind(pgettext_lazy("audit", "User"), is_open=False, parts=_belongings),
         "accounts.apitoken": Kind(pgettext_lazy("audit", "API token"), is_open=False),
-        "customers.customer": Kind(pgettext_lazy("audit", "Customer")),
+        "customers.customer": Kind(
+            pgettext_lazy("audit", "Customer"),
+            parts=lambda customer: [customer.contacts.all(), customer.departments.all(), customer.merged.all()],
+        ),
         "files.storedfile": Kind(
             pgettext_lazy("audit", "File"), is_open=False, name=lambda file: file.sha256[:12]
         ),
         "instruments.instrument": Kind(
             pgettext_lazy("audit", "Instrument"),
+            parts=lambda instrument: [instrument.merged.all()],
             fields=lambda instrument: _under("item", instrument.kind.entries),
         ),
         "laboratory.laboratory": Kind(pgettext_lazy("audit", "Laboratory")),

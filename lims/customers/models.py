@@ -96,17 +96,19 @@ class Customer(Registered):
         return reverse("customer", args=[self.pk])
 
     def validate_unique(self, exclude: Any = None) -> None:
-        former = Customer.objects.filter(name=self.name, merged_into__isnull=False).exclude(pk=self.pk)
-        if "name" in (exclude or ()) or not (merged := former.first()):
+        """The name of one that was merged away is free for its survivor alone."""
+        try:
             super().validate_unique(exclude)
-        elif merged.merged_into_id != self.pk:
-            message = _("A customer of this name was merged into %(name)s.") % {"name": merged.merged_into}
-            raise ValidationError({"name": ValidationError(message, code="unique")})
+        except ValidationError:
+            if not (kept := Customer.objects.filter(merged__name=self.name).first()):
+                raise
+            if kept.pk != self.pk:
+                message = _("A customer of this name was merged into %(name)s.") % {"name": kept}
+                raise ValidationError({"name": ValidationError(message, code="unique")}) from None
 
 
 class PartQuerySet(CustomerData[Owned]):
-    def shown_to_customer(self, customer_id: int) -> Self:
-        return self.filter(customer=customer_id)
+    """Only staff see a customer's contacts and departments."""
 
 
 class Department(Registered):

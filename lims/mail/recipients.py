@@ -19,8 +19,10 @@ def _distinct(addresses: Iterable[str]) -> list[str]:
 
 
 def addresses_of(customer: Customer) -> list[str]:
+    """Its first contact, the further ones that are marked for it, and its logins."""
+    contacts = customer.contacts.filter(gets_mail=True, has_left=False).values_list("email", flat=True)
     logins = customer.logins.filter(is_active=True).values_list("email", flat=True)
-    return _distinct([customer.email, *logins])
+    return _distinct([customer.email, *contacts, *logins])
 
 
 def managers_addresses() -> list[str]:

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from lims.core.merged import survivor
 from lims.core.text import narrow
 from lims.core.text.numbers import plain
 from lims.instruments.models import Instrument
@@ -55,6 +56,11 @@ def _size(instrument: Instrument) -> tuple[str, str | None]:
     return instrument.kind.size_of(_by_value(instrument)), instrument.item.get("kind")
 
 
+def like_numbered(instrument: Instrument) -> list[Instrument]:
+    """Its owner's instruments of nearly its number, itself among them."""
+    return list(dict.fromkeys(Owned(instrument, near=instrument.serial_number).near(instrument.serial_number)))
+
+
 class Owned:
     """A customer's instruments, read once for a whole list. `like` is what was typed of its items.
 
@@ -67,13 +73,19 @@ class Owned:
         self._by_spelling: dict[object, list[Instrument]] = defaultdict(list)
         # Every spelling of a number has these characters.
         shared = (Q(serial_number__icontains=each) for each in set(re.findall("[1-9a-z]", near.lower())))
-        for instrument in Instrument.objects.filter(*shared, customer=like.customer).order_by("pk"):
-            self.add(instrument)
+        numbered = Instrument.objects.filter(*shared, customer=like.customer)
+        present: dict[int, Instrument] = {}
+        for each in numbered.select_related("merged_into").order_by("pk"):
+            # The number of one that was merged away names the one that was kept.
+            if (kept := survivor(each)).customer_id == like.customer_id:
+                self.add(present.setdefault(kept.pk, kept), each.serial_number)
 
-    def add(self, instrument: Instrument) -> None:
+    def add(self, instrument: Instrument, serial: str = "") -> None:
+        serial = serial or instrument.serial_number
         if instrument.procedure == self.like.procedure:
-            self.by_serial.setdefault(instrument.serial_number.lower(), []).append(instrument)
-        for spelling in _spellings(instrument.serial_number):
+            same = self.by_serial.setdefault(serial.lower(), [])
+            same += [] if instrument in same else [instrument]
+        for spelling in _spellings(serial):
             self._by_spelling[spelling].append(instrument)
 
     def named(self, serial: str) -> Instrument | None:
@@ -93,7 +105,7 @@ class Owned:
             )
         return found[0] if found else None
 
-    def _near(self, serial: str) -> Iterator[Instrument]:
+    def near(self, serial: str) -> Iterator[Instrument]:
         return (each for spelling in _spellings(serial) for each in self._by_spelling.get(spelling, []))
 
     def namesake(self, serial: str) -> Instrument | None:
@@ -101,14 +113,14 @@ class Owned:
 
         Booked as new, it would be registered twice and part with its history.
         """
-        others = (each for each in self._near(serial) if each.has_procedure != self.like.has_procedure)
+        others = (each for each in self.near(serial) if each.has_procedure != self.like.has_procedure)
         same = (each for each in others if each.serial_number.lower() == serial.lower())
         own = _folded(self.like.name)
         return next((each for each in same if own in _folded(each.name) or _folded(each.name) in own), None)
 
     def resembling(self, serial: str, *, is_described: bool) -> Instrument | None:
         """One of nearly this number, and of the same size where that is known, whatever its material."""
-        near = (each for each in self._near(serial) if each.has_procedure == self.like.has_procedure)
+        near = (each for each in self.near(serial) if each.has_procedure == self.like.has_procedure)
         if is_described and not self.like.has_procedure:
             # 游标卡尺 may be typed as 卡尺 the next time.
             same, name = self.by_serial.get(serial.lower(), []), _folded(self.like.name)

@@ -1,1 +1,1 @@
-"""Merging two customers, or two instruments, that are one."""
+"""Making one of two customers, or of two instruments, that were registered twice."""

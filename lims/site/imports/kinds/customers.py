@@ -9,8 +9,10 @@ from lims.accounts.models import User
 from lims.core.text import Text
 from lims.customers.models import Customer
 from lims.customers.services import save_customer
+from lims.customers.names import twin_key
+from lims.customers.twins import twin_warning, twins_by_name
 from lims.site.imports.columns import Column, of_field
-from lims.site.imports.files.cells import folded
+from lims.site.imports.files.cells import as_words, folded
 from lims.site.imports.kinds import register_rows
 from lims.site.imports.kinds.kind import Counted, Kind, Write
 from lims.site.imports.rows import REQUIRED, Row
@@ -36,6 +38,8 @@ def _columns() -> list[Column]:
 
 def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]:
     customers, repeats = register_rows.Customers(actor), register_rows.Repeats()
+    twins = twins_by_name(as_words(row.cells["name"]) for row in rows if "name" in row.cells)
+    in_file: dict[str, str] = {}
     for row in counted(rows):
         values = register_rows.read_fields(row, Customer, _FIELDS)
         row.name = values.pop("name", "")
@@ -49,6 +53,9 @@ def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]
         register_rows.assign(customer, values)
         register_rows.check(row, customer)
         row.is_new, row.link = not stored, stored.get_absolute_url() if stored else ""
+        if not stored:
+            alike = [*(each.name for each in twins.get(row.name, ())), in_file.setdefault(twin_key(row.name), row.name)]
+            row.note = " ".join(twin_warning(name) for name in alike if name != row.name)
         before = register_rows.described(stored, _FIELDS) if stored else {}
         if register_rows.note_changes(row, before, register_rows.described(customer, _FIELDS)):
             yield row, partial(save_customer, actor, customer)

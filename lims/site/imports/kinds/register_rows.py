@@ -122,9 +122,15 @@ class Customers:
     def __init__(self, actor: User) -> None:
         self._by_name: dict[str, list[Customer]] = defaultdict(list)
         self._by_english: dict[str, list[Customer]] = defaultdict(list)
-        for customer in Customer.objects.visible_to(actor).order_by():
+        present = {customer.pk: customer for customer in Customer.objects.visible_to(actor).order_by()}
+        for customer in present.values():
             self._by_name[folded(customer.name)].append(customer)
             self._by_english[folded(customer.name_en)].append(customer)
+        # The name of one that was merged away leads to the one that was kept, unless another has it.
+        for gone in Customer.objects.filter(merged_into__isnull=False).order_by("pk"):
+            if kept := present.get(gone.merged_into_id):
+                self._by_name.setdefault(folded(gone.name), [kept])
+                self._by_english.setdefault(folded(gone.name_en), [kept])
 
     def named(self, cell: Cell, *, or_in_english: bool = False) -> Customer | None:
         name = as_words(cell)
@@ -149,8 +155,13 @@ def instruments_numbered(actor: User, rows: Sequence[Row]) -> dict[tuple[int, st
     visible = Instrument.objects.visible_to(actor).order_by()
     ids = [pk for pk, serial in visible.values_list("pk", "serial_number") if serial.lower() in wanted]
     found: dict[tuple[int, str], list[Instrument]] = {}
-    for _pk, instrument in sorted(visible.in_bulk(ids).items()):
-        found.setdefault((instrument.customer_id, instrument.serial_number.lower()), []).append(instrument)
+    gone = Instrument.objects.filter(merged_into__isnull=False).values_list("merged_into", "serial_number")
+    former = [(pk or 0, serial) for pk, serial in gone.order_by() if serial.lower() in wanted]
+    loaded = visible.in_bulk([*ids, *dict(former)])
+    # The number of one that was merged away names the one that was kept.
+    for pk, serial in [*((pk, loaded[pk].serial_number) for pk in sorted(ids)), *former]:
+        if pk in loaded and loaded[pk] not in (same := found.setdefault((loaded[pk].customer_id, serial.lower()), [])):
+            same.append(loaded[pk])
     return found
 
 
