@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+from calibration.endings import views as endings
 from calibration.views import (
     authorisations,
     batches,
@@ -20,6 +21,8 @@ urlpatterns = [
     path("runs/stopped/", stopped.stopped, name="stopped_runs"),
     path("runs/stopped/mine/", stopped.mine, name="my_stopped_runs"),
     path("items/<int:pk>/", orders.item, name="order_item"),
+    path("items/<int:pk>/undo-ending/", endings.undo, name="undo_ending"),
+    path("orders/<int:pk>/end/", endings.end, name="end_items"),
     path("orders/<int:pk>/next/", orders.start_next, name="start_next"),
     path("runs/<int:pk>/", runs.run, name="run"),
     path("runs/<int:pk>/save/", sheet.save_sheet, name="save_sheet"),

@@ -180,7 +180,8 @@ def due_by(instruments: InstrumentQuerySet, day: date, owner: int | None = None)
         is_over |= Q(interval_months=months, last_calibrated_on__lte=_latest_start(months, day))
     is_due = (Q(fixed_due_on=None) & is_over) | Q(fixed_due_on__lte=day) | Q(failed_on__lte=day + _DAY)
     # A join, unlike `with_due`, lets the database start from the oldest date.
-    dated = instruments.in_use().annotate(**{name: F(f"last_calibrations__{field}") for name, field in _NOTED.items()})
+    noted = {name: F(f"last_calibrations__{field}") for name, field in _NOTED.items()}
+    dated = instruments.in_use().annotate(**noted)
     dated = dated.alias(made_out_to=F("last_calibrations__customer"))
     if owner:
         dated = dated.filter(row_by_row(Q(made_out_to=owner)))

@@ -6,7 +6,7 @@ from certificates.portal import views as portal
 from certificates.tracing import views as tracing
 from certificates.verification import seals
 from certificates.verification.views import verify
-from certificates.views import staff
+from certificates.views import batch_edits, staff
 from certificates.views.uncertainty_report import uncertainty_report
 from certificates.views.withdrawal import withdraw
 
@@ -45,6 +45,7 @@ urlpatterns = [
     path("portal/requests/<int:pk>/", request_views.one_request, name="portal_request"),
     path("portal/requests/<int:pk>/cancel/", request_views.cancel, name="cancel_request"),
     path("instruments/", staff.instruments, name="instruments"),
+    path("instruments/edit/", batch_edits.edit_many, name="edit_instruments"),
     path("verify/", verify, name="verify_file"),
     path("verify/<slug:code>/", verify, name="verify"),
     path("seals/", seals.seals, name="seals"),

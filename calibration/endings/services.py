@@ -137,7 +137,7 @@ def _why_it_stays_ended(item: OrderItem) -> str:
 
 @transaction.atomic
 def undo_ending(actor: User, item: OrderItem, reason: str, *, bring_back: bool = False) -> OrderItem:
-    """Take off an ending that was given by mistake. Its run is a draft again, even if it had been reviewed."""
+    """Take off an ending that was given by mistake. Its run is a draft again, however far it had come."""
     require_role(actor, *INTAKE)
     reason = read_reason(reason)
     # As in booking, so that the instrument is not in two orders at once.

@@ -1,0 +1,1 @@
+"""Editing many instruments at once."""
