@@ -17,6 +17,7 @@ from django.utils import timezone
 from calibration.frozen.content import DocumentKind
 from certificates.models import Certificate, CertificateQuerySet, LastCalibration
 from lims.core.lists.queries import distinct_values, row_by_row
+from lims.core.verdicts import VERDICT_OF_KIND
 from lims.instruments.models import Instrument, InstrumentQuerySet
 
 SOON = timedelta(days=30)
@@ -27,6 +28,7 @@ _NOTED = {
     "is_verified": "is_verified",
     "fixed_due_on": "valid_until",
     "failed_on": "failed_on",
+    "verdict": "verdict",
 }
 
 
@@ -39,6 +41,7 @@ class Dated:
     valid_until: date | None = None
     order: int = 0
     is_own: bool = False
+    verdict: str = ""
 
     @property
     def rank(self) -> tuple[date, bool, bool, int]:
@@ -75,7 +78,16 @@ def valid(documents: CertificateQuerySet) -> CertificateQuerySet:
 
 
 def _own_documents(instrument_id: int, customer_id: int) -> Iterator[Dated]:
-    fields = ("run", "run__amends", "run__calibrated_on", "customer", "state", "kind", "valid_until")
+    fields = (
+        "run",
+        "run__amends",
+        "run__calibrated_on",
+        "customer",
+        "state",
+        "kind",
+        "valid_until",
+        "verdict",
+    )
     rows: list[Any] = list(Certificate.objects.filter(run__instrument=instrument_id).values(*fields))
     amended = {row["run"]: row["run__amends"] for row in rows}
     for row in rows:
@@ -84,12 +96,14 @@ def _own_documents(instrument_id: int, customer_id: int) -> Iterator[Dated]:
             first = row["run"]
             while original := amended.get(first):
                 first = original
-            yield Dated(row["run__calibrated_on"], row["kind"], row["valid_until"], first, is_own=True)
+            day, verdict = row["run__calibrated_on"], row["verdict"]
+            yield Dated(day, row["kind"], row["valid_until"], first, is_own=True, verdict=verdict)
 
 
 def _noted_from(documents: Iterable[Dated]) -> dict[str, Any]:
-    good, failed_on = None, None
+    good, failed_on, verdict = None, None, ""
     for document in sorted(documents, key=lambda each: each.rank):
+        verdict = VERDICT_OF_KIND.get(document.kind, document.verdict)
         if document.kind == "notice":
             failed_on = failed_on or document.day
         else:
@@ -99,6 +113,7 @@ def _noted_from(documents: Iterable[Dated]) -> dict[str, Any]:
         "is_verified": bool(good and good.kind == "verification"),
         "valid_until": good.valid_until if good else None,
         "failed_on": failed_on,
+        "verdict": verdict,
     }
 
 

@@ -72,7 +72,8 @@ class OtherTurnaround:
 
 def _done_otherwise(user: User, since: date) -> dict[OrderItem, date]:
     """Each on the first day that it is known to have been done. Its papers may be filed long after."""
-    items = OrderItem.objects.visible_to(user).filter(~stages.has_run(OrderItem)).select_related("order")
+    items = OrderItem.objects.visible_to(user).filter(~stages.has_run(OrderItem), ending="")
+    items = items.select_related("order")
     filings = filed_for(user).exclude(order_item=None).order_by("-pk").values_list("order_item", "created_at")
     # The oldest comes last, and so stays.
     filed_on = {item: timezone.localdate(at) for item, at in filings[:LATEST]}

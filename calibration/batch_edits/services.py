@@ -21,11 +21,10 @@ from lims.audit.services import one_batch
 from lims.core.forms.rows import read_entries
 from lims.core.tags import named
 from lims.core.text.language import local
-from lims.instruments.models import Instrument
+from lims.instruments.models import MAX_EDITED, Instrument
 from lims.instruments.retirement import bring_back_instrument, retire_instrument
 from lims.instruments.services import save_instrument
 
-MAX_INSTRUMENTS = 500
 MAX_REFUSALS = 20
 # Not the numbers, which are each instrument's own, nor the owner, whose change has consequences to read.
 EDITABLE = ("name", "name_en", "model", "maker", "interval_months", "department")
@@ -84,9 +83,9 @@ class Outcome:
 def check_count(count: int) -> None:
     if not count:
         raise ValidationError(_("Tick at least one instrument."))
-    if count > MAX_INSTRUMENTS:
+    if count > MAX_EDITED:
         message = _("At most %(limit)d instruments are edited at once. Narrow the search.")
-        raise ValidationError(message % {"limit": MAX_INSTRUMENTS})
+        raise ValidationError(message % {"limit": MAX_EDITED})
 
 
 def _check(edit: Edit, instruments: list[Instrument]) -> None:

@@ -40,9 +40,8 @@ def tell_of_endings(items: Iterable[OrderItem]) -> None:
         by_order[item.order].append(item)
     for order, ended in by_order.items():
         first = ended[0]
-        lines = [
-            _LINE.format(name=name_of(item.instrument), serial=item.instrument.serial_number) for item in ended
-        ]
+        instruments = (item.instrument for item in ended)
+        lines = [_LINE.format(name=name_of(each), serial=each.serial_number) for each in instruments]
         body = paragraphs(
             _OPENINGS[first.ending].format(number=order.number),
             listed(lines),

@@ -32,7 +32,9 @@ _AFTER_RETURN = Text(
 
 def waiting_item(instrument: Instrument) -> OrderItem | None:
     """The instrument's place in an open order, if no run has been started for that."""
-    stays = instrument.stays.filter(order__returned_on=None, order__customer=instrument.customer_id, ending="")
+    stays = instrument.stays.filter(
+        order__returned_on=None, order__customer=instrument.customer_id, ending=""
+    )
     return stays.exclude(Exists(_LIVE.filter(order_item=OuterRef("pk")))).select_related("order").last()
 
 
@@ -84,7 +86,7 @@ def with_runs(items: QuerySet[OrderItem]) -> QuerySet[OrderItem]:
 
     Each with `live_runs`: its run, in a list that is empty until one is started.
     """
-    runs = _LIVE.select_related("certificate").defer("entries")
+    runs = _LIVE.select_related("certificate", "submission").defer("entries", "submission__text")
     return items.select_related("instrument").prefetch_related(Prefetch("runs", runs, to_attr="live_runs"))
 
 

@@ -8,13 +8,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration.batch_edits.forms import BatchEditForm
-from calibration.batch_edits.services import MAX_INSTRUMENTS, check_count, edit_instruments, preview_edit
+from calibration.batch_edits.services import check_count, edit_instruments, preview_edit
 from certificates.due import with_due
 from certificates.filters import DueInstrumentSearch
 from lims.accounts.access import INTAKE, Request, staff_page
 from lims.core.forms.fields import CHANGE_REASON, add_refusal
 from lims.core.forms.pages import posted
-from lims.instruments.models import Instrument
+from lims.instruments.models import MAX_EDITED, Instrument
 from lims.orders.forms import InstrumentsField
 
 
@@ -23,9 +23,9 @@ def _chosen(request: Request) -> list[Instrument]:
     visible = Instrument.objects.visible_to(request.user)
     if request.method != "POST" and "all" in request.GET:
         search = DueInstrumentSearch(request.GET, with_due(visible), request=request)
-        return list(search.qs[: MAX_INSTRUMENTS + 1]) if search.is_valid() else []
+        return list(search.qs[: MAX_EDITED + 1]) if search.is_valid() else []
     named = request.POST.get("chosen", "").split() or request.GET.getlist("ticked")
-    return list(visible.filter(pk__in=InstrumentsField.ids_in(named)[: MAX_INSTRUMENTS + 1]))
+    return list(visible.filter(pk__in=InstrumentsField.ids_in(named)[: MAX_EDITED + 1]))
 
 
 def _the_list(request: Request) -> str:

@@ -36,6 +36,10 @@ def _item_columns(found: InstrumentQuerySet) -> list[Column]:
     return [(label, partial(_item_cell, by_kind)) for label, by_kind in labelled.items()]
 
 
+def retirement_columns(found: InstrumentQuerySet) -> list[Column]:
+    return fields(Instrument, "retired_on") if found.filter(retired_on__isnull=False).exists() else []
+
+
 def instrument_columns(found: InstrumentQuerySet) -> list[Column]:
     return [
         (_("customer"), "customer.name"),
@@ -43,4 +47,5 @@ def instrument_columns(found: InstrumentQuerySet) -> list[Column]:
         *fields(Instrument, "name name_en model serial_number maker asset_number interval_months"),
         *_item_columns(found),
         *fields(Instrument, "notes"),
+        *retirement_columns(found),
     ]

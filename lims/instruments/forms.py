@@ -5,9 +5,11 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
-from lims.core.forms.fields import RegisterForm, entry_field
+from lims.core.forms.fields import DayField, RegisterForm, TextField, entry_field
+from lims.core.lists.choosing import CustomerSelect
 from lims.core.text import InputError, tidy
 from lims.core.text.language import local
+from lims.core.text.reasons import MAX_REASON
 from lims.customers.models import Customer
 from lims.instruments.intervals import read_interval
 from lims.instruments.models import LONGEST_INTERVAL, Instrument
@@ -36,6 +38,7 @@ class InstrumentForm(RegisterForm):
             "notes",
         ]
         field_classes = {"interval_months": IntervalField}
+        widgets = {"customer": CustomerSelect}
         help_texts = {"notes": _("Only staff see these."), "interval_months": _("The customer's choice.")}
 
     def __init__(self, *args: Any, user: User, **options: Any) -> None:
@@ -66,4 +69,15 @@ class IntervalForm(forms.Form):
         max_value=LONGEST_INTERVAL,
         widget=forms.TextInput({"inputmode": "numeric"}),
         help_text=_("The interval is your choice. A date printed on a certificate stays as it is."),
+    )
+
+
+class RetirementForm(forms.Form):
+    retired_on = DayField(label=_("Date"), required=False, help_text=_("Leave empty for today."))
+    reason = TextField(
+        label=_("Reason"),
+        required=False,
+        max_length=MAX_REASON,
+        widget=forms.Textarea({"rows": 2, "autofocus": True}),
+        help_text=_("Such as scrapped, lost or put into store. It is kept in the history."),
     )

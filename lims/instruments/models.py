@@ -19,6 +19,8 @@ from lims.customers.models import Customer, CustomerData
 from lims.instruments.kinds import KINDS, NO_PROCEDURE, InstrumentKind, kind_at
 
 LONGEST_INTERVAL = 240
+# How many instruments are edited at once.
+MAX_EDITED = 500
 
 
 class InstrumentQuerySet(CustomerData["Instrument"]):

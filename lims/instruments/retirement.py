@@ -15,12 +15,16 @@ from lims.core.text.reasons import read_reason
 from lims.instruments.models import Instrument
 
 
-def _locked_for(actor: User, instrument: Instrument) -> Instrument:
-    instrument = Instrument.objects.select_for_update().get(pk=instrument.pk)
+def require_say_over(actor: User, instrument: Instrument) -> None:
     if actor.is_staff:
         require_role(actor, *INTAKE)
     else:
         require_login_of(actor, instrument.customer_id)
+
+
+def _locked_for(actor: User, instrument: Instrument) -> Instrument:
+    instrument = Instrument.objects.select_for_update().get(pk=instrument.pk)
+    require_say_over(actor, instrument)
     return instrument
 
 

@@ -9,4 +9,7 @@ urlpatterns = [
     path("instruments/<int:pk>/edit/", views.edit_instrument, name="edit_instrument"),
     path("instruments/<int:pk>/copy/", views.copy_instrument, name="copy_instrument"),
     path("instruments/<int:pk>/procedure/", views.give_procedure, name="give_procedure"),
+    # For its owner too.
+    path("instruments/<int:pk>/retire/", views.retire, name="retire_instrument"),
+    path("instruments/<int:pk>/bring-back/", views.bring_back, name="bring_back_instrument"),
 ]

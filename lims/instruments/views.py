@@ -9,11 +9,13 @@ from django.utils.translation import gettext as _
 
 from lims.accounts.access import INTAKE, Request, staff_page
 from lims.core.forms.pages import form_page, posted
+from lims.core.tags import named
 from lims.core.text.language import local
-from lims.instruments.forms import InstrumentForm
+from lims.instruments.forms import InstrumentForm, RetirementForm
 from lims.instruments.kinds import NO_PROCEDURE, first_names, kinds_in_use
 from lims.instruments.models import Instrument
 from lims.instruments.owners import after_a_change_of_owner
+from lims.instruments.retirement import bring_back_instrument, require_say_over, retire_instrument
 from lims.instruments.services import save_instrument
 
 
@@ -62,6 +64,34 @@ def edit_instrument(request: Request, pk: int) -> HttpResponse:
     asked = request.GET.get("next", "")
     then = asked if asked.startswith("/") and url_has_allowed_host_and_scheme(asked, None) else ""
     return _form(request, found, _("Edit the instrument"), then or found.get_absolute_url(), then)
+
+
+def _with_its_page(request: Request, pk: int) -> tuple[Instrument, str]:
+    found = get_object_or_404(Instrument.objects.visible_to(request.user), pk=pk)
+    require_say_over(request.user, found)
+    return found, reverse("instrument" if request.user.is_staff else "portal_instrument", args=[pk])
+
+
+def retire(request: Request, pk: int) -> HttpResponse:
+    found, page = _with_its_page(request, pk)
+    if found.retired_on:
+        return redirect(page)
+
+    def save(form: RetirementForm) -> str:
+        retire_instrument(request.user, found, form.cleaned_data["reason"], form.cleaned_data["retired_on"])
+        return page
+
+    title = _("Retire %(instrument)s") % {"instrument": f"{named(found)} {found.serial_number}"}
+    form = RetirementForm(**posted(request))
+    return form_page(request, form, save, title=title, back=page, template="instruments/retire.html")
+
+
+def bring_back(request: Request, pk: int) -> HttpResponse:
+    found, page = _with_its_page(request, pk)
+    if request.method == "POST":
+        bring_back_instrument(request.user, found)
+        messages.success(request, _("Saved."))
+    return redirect(page)
 
 
 def _form(request: Request, edited: Instrument, title: str, back: str, then: str = "") -> HttpResponse:

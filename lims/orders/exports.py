@@ -1,11 +1,22 @@
 """Orders and requests as spreadsheets. A customer's have only what the portal shows."""
 
+from collections import defaultdict
+
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from lims.core.spreadsheets.exports import Column, fields, table_of
 from lims.core.spreadsheets.tables import Table
 from lims.core.tags import named
-from lims.orders.models import CalibrationRequest, CalibrationRequestQuerySet, Order, OrderQuerySet, Service
+from lims.core.verdicts.exports import verdict_counts
+from lims.orders.models import (
+    CalibrationRequest,
+    CalibrationRequestQuerySet,
+    Order,
+    OrderItem,
+    OrderQuerySet,
+    Service,
+)
 
 
 def _own_state(order: Order) -> str:
@@ -32,6 +43,20 @@ def _done() -> Column:
     return _("Items done"), "done_count"
 
 
+def _endings(items: QuerySet[OrderItem], found: OrderQuerySet) -> list[Column]:
+    """No columns where nothing has ended."""
+    lines = defaultdict(list)
+    ended = items.filter(ended_on__isnull=False, order__in=found.order_by().values("pk"))
+    for item in ended.select_related("instrument"):
+        what = f"{item.code} {item.instrument.serial_number} {item.get_ending_display()} {item.ended_on}"
+        lines[item.order_id].append(f"{what}: {item.ending_reason}")
+    columns: list[Column] = [
+        (_("Items ended"), "ended_count"),
+        (_("Endings"), lambda order: "\n".join(lines[order.pk])),
+    ]
+    return columns if lines else []
+
+
 def order_table(found: OrderQuerySet) -> Table:
     columns: list[Column] = [
         (_("Order"), "number"),
@@ -42,6 +67,8 @@ def order_table(found: OrderQuerySet) -> Table:
         *fields(Order, "returned_on returned_to notes"),
         _done(),
         *_service(found),
+        *verdict_counts(found),
+        *_endings(OrderItem.objects.all(), found),
     ]
     return table_of(_("Orders"), found, columns)
 
@@ -56,6 +83,9 @@ def own_order_table(found: OrderQuerySet) -> Table:
         *fields(Order, "returned_on"),
         _done(),
         *_service(found),
+        *verdict_counts(found),
+        # An instrument that was sold since is no longer theirs to see.
+        *_endings(OrderItem.objects.filter(instrument__customer=F("order__customer")), found),
     ]
     return table_of(_("Orders"), found, columns)
 

@@ -15,6 +15,7 @@ from lims.core.lists.queries import row_by_row
 from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
 from lims.core.text import Text, narrow
+from lims.core.verdicts.items import by_verdict
 from lims.customers.models import Customer, CustomerData
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.numbering.numbered import NumberedWhenAdded
@@ -58,6 +59,7 @@ class OrderQuerySet(CustomerData["Order"]):
             return Coalesce(models.Subquery(count), 0)
 
         return self.annotate(
+            **{name: counted(judged) for name, judged in by_verdict(items).items()},
             item_count=counted(items),
             issued_count=counted(items.filter(stages.has_certificate())),
             done_count=counted(items.filter(stages.is_done(OrderItem))),
@@ -115,6 +117,7 @@ class Order(Registered, NumberedWhenAdded):
             models.Index(fields=["number_order", "id"], name="orders_by_number"),
             models.Index(fields=["received_on", "id"], name="orders_by_receipt"),
             models.Index(fields=["promised_on", "id"], name="orders_by_promise"),
+            models.Index(fields=["returned_on"], name="orders_by_return"),
             WordIndex(fields=["brought_by"], name="order_words"),
             WordIndex(fields=["own_number"], name="order_numbers"),
         ]

@@ -13,6 +13,7 @@ from lims.core.printing.lines import broken, shortened
 from lims.core.printing.pdf import Asset, print_pdf, qr_code
 from lims.core.printing.unprintable import spell_fontless
 from lims.core.tags import raise_superscripts
+from lims.core.text import Text
 from lims.files.downloads import content_response
 from lims.laboratory.models import Laboratory
 from lims.orders.models import Order, OrderItem
@@ -49,16 +50,26 @@ def _label(item: OrderItem) -> _Label:
     return _Label(item.code, lines + last, is_small)
 
 
-def _print(paper: str, order: Order, items: Sequence[OrderItem | _Label], assets: dict[str, Asset]) -> bytes:
+def _ending(item: OrderItem) -> Text:
+    with translation.override("en"):
+        english = str(item.get_ending_display())
+    with translation.override("zh-hans"):
+        return Text(english, str(item.get_ending_display()))
+
+
+def _print(
+    paper: str, order: Order, items: Sequence[OrderItem | _Label], assets: dict[str, Asset], **more: object
+) -> bytes:
     context = {"order": order, "items": items, "laboratory": Laboratory.current(), "printing": True}
     with translation.override("zh-hans"):
-        html: str = render_to_string(f"orders/print/{paper}.html", context)
+        html: str = render_to_string(f"orders/print/{paper}.html", context | more)
     # The customer is waiting at the desk, so a rare character is spelt out here and refused only later.
     return print_pdf(raise_superscripts(spell_fontless(html)), assets).pdf
 
 
 def print_receipt(order: Order, items: Sequence[OrderItem]) -> bytes:
-    return _print("receipt", order, items, {})
+    ended = [(item, _ending(item)) for item in items if item.ending]
+    return _print("receipt", order, items, {}, ended=ended)
 
 
 def print_labels(order: Order, items: Sequence[OrderItem]) -> bytes:

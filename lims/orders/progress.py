@@ -13,6 +13,7 @@ from lims.accounts.access import INTAKE, require_role
 from lims.accounts.models import User
 from lims.audit.services import save_audited
 from lims.core.text import tidy
+from lims.core.verdicts.items import with_verdict
 from lims.orders import stages
 from lims.orders.models import Order, OrderItem
 from lims.orders.stages import Stage
@@ -31,7 +32,7 @@ def filed_for(user: User) -> QuerySet:
 def with_outcome(items: QuerySet[OrderItem], user: User) -> QuerySet[OrderItem]:
     """Each with `is_done`, and with the `filed_id` and `filed_number` of its latest filed certificate."""
     latest = filed_for(user).filter(order_item=OuterRef("pk")).order_by("-done_on", "-pk")
-    return items.annotate(
+    return with_verdict(items).annotate(
         is_done=ExpressionWrapper(stages.is_done(OrderItem), BooleanField()),
         filed_id=Subquery(latest.values("pk")[:1]),
         filed_number=Subquery(latest.values("number")[:1]),

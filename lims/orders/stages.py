@@ -55,6 +55,11 @@ def filed(item: type[models.Model]) -> QuerySet:
     return _rows_of(item, "filed_certificates").filter(is_void=False)
 
 
+def cancelled_with(item: type[models.Model]) -> QuerySet:
+    """The cancelled runs of items that have ended."""
+    return _rows_of(item, "runs").filter(state="cancelled", order_item__ended_on__isnull=False)
+
+
 def has_filed(item: type[models.Model]) -> Q:
     return Q(Exists(filed(item).filter(order_item=OuterRef("pk"))))
 

@@ -8,15 +8,17 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from lims.accounts.models import User
-from lims.api.fields import Changed, Day, Listed, Sent, Visible, refuse_unknown, text, texts
+from lims.api.fields import Changed, Day, Listed, Sent, Versioned, Visible, refuse_unknown, text, texts
 from lims.core.text import narrow, tidy
+from lims.core.text.reasons import MAX_REASON
 from lims.instruments.kinds import every_kind, first_names
 from lims.instruments.models import Instrument
+from lims.orders.admission import retirement_warning
 from lims.orders.booking import MAX_POINTS, Booked, book_known, book_one, read_points
 from lims.orders.details import DESCRIBED
-from lims.orders.models import Order, OrderItem
+from lims.orders.models import MAX_ENDING_REASON, Order, OrderItem
 from lims.orders.services import describe_item
-from lims.orders.stages import Stage
+from lims.orders.stages import Ending, Stage
 from lims.orders.verifications import cannot_verify
 
 # The customer is locked meanwhile, and on SQLite every writer waits.
@@ -60,6 +62,18 @@ class ItemProgress(Changed):
     subcontractor = text(200, "Needed for `subcontracted`.")
 
 
+class ItemEnding(Versioned):
+    ending = serializers.ChoiceField(Ending.values)
+    reason = serializers.CharField(max_length=MAX_ENDING_REASON, help_text="The customer is sent this.")
+    ended_on = Day(required=False, help_text="Today, if this is left out.")
+    retire = serializers.BooleanField(required=False, help_text="Retire its instrument too.")
+
+
+class EndingUndone(Versioned):
+    reason = serializers.CharField(max_length=MAX_REASON, help_text="Only staff see this.")
+    bring_back = serializers.BooleanField(required=False, help_text="Bring its instrument back into use too.")
+
+
 def describe(actor: User, item: OrderItem, sent: dict[str, Any]) -> OrderItem:
     points = sent.get("points", item.points)
     for index, point in enumerate(points):
@@ -100,7 +114,9 @@ def book_all(actor: User, order: Order, items: list[dict[str, Any]]) -> list[str
         try:
             booked = _book(actor, order, sent)
             notes += [*booked.filled, *booked.warnings]
-            procedures.add(booked.items[0].instrument.procedure)
+            instrument = booked.items[0].instrument
+            notes += [retirement_warning(instrument)] if instrument.retired_on else []
+            procedures.add(instrument.procedure)
         except ValidationError as refusal:
             itself = "instrument" if "instrument" in sent else "serial_number"
             for name, listed in refusal.update_error_dict({}).items():

@@ -21,9 +21,7 @@ def stay_of(context: RequestContext, instrument: Instrument) -> OrderItem | None
     """Its place in an order that has not been given back. `is_followed` says whether its stage tells."""
     stays = OrderItem.objects.visible_to(context["user"]).select_related("order")
     is_followed = ExpressionWrapper(_HAS_A_STAGE & stages.is_by_hand(OrderItem), BooleanField())
-    return (
-        stays.filter(stages.is_here(), instrument=instrument).annotate(is_followed=is_followed).last()
-    )
+    return stays.filter(stages.is_here(), instrument=instrument).annotate(is_followed=is_followed).last()
 
 
 @register.simple_tag
@@ -39,6 +37,16 @@ def filed_in(context: RequestContext, order: Order) -> dict[int, list[Any]]:
     by_item = defaultdict(list)
     for filed in filed_for(context["user"]).filter(order_item__order=order):
         by_item[filed.order_item_id].append(filed)
+    return dict(by_item)
+
+
+@register.simple_tag
+def cancelled_in(order: Order) -> dict[int, list[tuple[str, str]]]:
+    """The number and address of each cancelled run of an item that has ended, by the id of that item."""
+    by_item = defaultdict(list)
+    if order.ended_count:
+        for run in stages.cancelled_with(OrderItem).filter(order_item__order=order).defer("entries"):
+            by_item[run.order_item_id].append((run.number, run.get_absolute_url()))
     return dict(by_item)
 
 

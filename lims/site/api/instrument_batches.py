@@ -5,7 +5,6 @@ from typing import Any
 from rest_framework import serializers
 
 from calibration.batch_edits.services import (
-    MAX_INSTRUMENTS,
     Edit,
     Outcome,
     edit_instruments,
@@ -16,14 +15,14 @@ from lims.api.fields import Listed, Sent, Visible, text, texts
 from lims.core.text import tidy
 from lims.core.text.reasons import MAX_REASON
 from lims.customers.models import Department
-from lims.instruments.models import LONGEST_INTERVAL
+from lims.instruments.models import LONGEST_INTERVAL, MAX_EDITED
 
 
 class BatchEdit(Sent):
     """A field that is left out stays as each instrument has it. An empty one is emptied."""
 
     instruments = Listed(
-        child=serializers.IntegerField(min_value=1, max_value=2**62), min_length=1, max_length=MAX_INSTRUMENTS
+        child=serializers.IntegerField(min_value=1, max_value=2**62), min_length=1, max_length=MAX_EDITED
     )
     name = serializers.CharField(required=False, max_length=200)
     name_en, model, maker = text(200), text(200), text(200)

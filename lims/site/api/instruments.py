@@ -13,13 +13,17 @@ from certificates.due import due_on, with_due
 from certificates.filters import ApiInstrumentSearch
 from certificates.models import Certificate, LastCalibration
 from lims.accounts.access import INTAKE
-from lims.api.fields import Changed, OpenChoice, SentModel, Shown, Versioned, refuse_unknown, texts
+from lims.api.fields import Changed, Day, OpenChoice, SentModel, Shown, Versioned, refuse_unknown, text, texts
 from lims.api.syncing import any_since, latest, newest
 from lims.api.views import Resource, changed, operation
+from lims.core.text.reasons import MAX_REASON
+from lims.core.verdicts import ItemVerdict
 from lims.instruments.forms import InstrumentForm
 from lims.instruments.kinds import every_kind, first_names
 from lims.instruments.models import LONGEST_INTERVAL, Instrument
+from lims.instruments.retirement import bring_back_instrument, require_say_over, retire_instrument
 from lims.instruments.services import choose_interval, save_instrument
+from lims.site.api.instrument_batches import BatchEdit, BatchOutcome, edit_as_sent
 
 _TYPED = [*InstrumentForm.Meta.fields, "item"]
 
@@ -29,14 +33,18 @@ class InstrumentSerializer(Shown):
     item = serializers.DictField(child=serializers.CharField())
     last_calibrated_on = serializers.DateField(allow_null=True)
     due_on = serializers.SerializerMethodField()
+    verdict = serializers.SerializerMethodField(help_text="That of its latest document, if that gives one.")
     failed_on = serializers.DateField(
         allow_null=True, help_text="The day of a failed verification that no later certificate makes good."
     )
 
     class Meta:
         model = Instrument
-        fields = ["id", "procedure", *_TYPED, "last_calibrated_on", "due_on", "failed_on"]
-        fields += ["version", "created_at", "updated_at"]
+        fields = ["id", "procedure", *_TYPED, "last_calibrated_on", "due_on", "failed_on", "verdict"]
+        fields += ["retired_on", "version", "created_at", "updated_at"]
+
+    def get_verdict(self, instrument: Any) -> ItemVerdict | None:
+        return instrument.verdict or None
 
     def get_due_on(self, instrument: Instrument) -> date | None:
         return due_on(instrument)
@@ -74,6 +82,14 @@ class InstrumentChange(Changed, _Described):
 
 class Interval(Versioned):
     interval_months = serializers.IntegerField(min_value=1, max_value=LONGEST_INTERVAL)
+
+
+class BringingBack(Versioned):
+    reason = text(MAX_REASON, "It is kept in the history.")
+
+
+class Retirement(BringingBack):
+    retired_on = Day(required=False, help_text="Today, if this is left out.")
 
 
 class InstrumentViewSet(Resource):
@@ -122,3 +138,26 @@ class InstrumentViewSet(Resource):
         with transaction.atomic():
             self.check_version(Instrument.objects.select_for_update().get(pk=pk), sent)
             return self.answer(choose_interval(self.user, instrument, sent["interval_months"]))
+
+    @operation("Retire it", InstrumentSerializer, Retirement)
+    @action(detail=True, methods=["post"])
+    def retire(self, request: Any, pk: int) -> Response:
+        """It no longer falls due. For a technician, a manager, or the customer's login."""
+        require_say_over(self.user, self.get_object())
+        with self.changing() as (instrument, sent):
+            told = (sent.get("reason", ""), sent.get("retired_on"))
+            return self.answer(retire_instrument(self.user, instrument, *told))
+
+    @operation("Bring it back into use", InstrumentSerializer, BringingBack)
+    @action(detail=True, methods=["post"], url_path="bring-back")
+    def bring_back(self, request: Any, pk: int) -> Response:
+        """For a technician, a manager, or the customer's login."""
+        require_say_over(self.user, self.get_object())
+        with self.changing() as (instrument, sent):
+            return self.answer(bring_back_instrument(self.user, instrument, sent.get("reason", "")))
+
+    @operation("Edit many at once", BatchOutcome, BatchEdit, roles=INTAKE)
+    @action(detail=False, methods=["post"], url_path="edit-many")
+    def edit_many(self, request: Any) -> Response:
+        """All of them, or none. Each gets an audit entry of its own."""
+        return Response(BatchOutcome(edit_as_sent(self.user, self.sent())).data)

@@ -11,6 +11,7 @@ from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
+from calibration.endings.services import end_item, undo_ending
 from calibration.models import Run, State
 from calibration.sheets.orders import with_runs
 from certificates.documents.bundles import send_certificates
@@ -21,10 +22,13 @@ from lims.api.fields import Changed, Listed, Numbered, SentModel, Shown, numbere
 from lims.api.syncing import any_since, last_audited, latest, newest
 from lims.api.views import Endpoint, Resource, changed, operation
 from lims.audit.models import AuditEntry
+from lims.core.verdicts import ItemVerdict
 from lims.orders.api.booking import (
     MAX_AT_ONCE,
     Booking,
+    EndingUndone,
     ItemChange,
+    ItemEnding,
     ItemProgress,
     ItemToBook,
     book_all,
@@ -51,8 +55,10 @@ class OrderItemSerializer(Shown):
         help_text="It is `issued` only with a `certificate`. An item can be done without one: see `is_done`."
     )
     is_done = serializers.BooleanField(
-        help_text="It has a certificate, a notice or a filed certificate, or its `stage` is `done`."
+        help_text="It has a certificate, a notice, a filed certificate, an `ending`, or the `stage` `done`."
     )
+    ending = serializers.SerializerMethodField(help_text="Why it will have no certificate, if that is so.")
+    verdict = serializers.SerializerMethodField(help_text="Once it is issued, if one was asked for.")
     run = serializers.SerializerMethodField()
     certificate = serializers.SerializerMethodField(help_text="The valid one, once it is issued.")
     verification_notice = serializers.SerializerMethodField(help_text="Issued if it failed its verification.")
@@ -62,9 +68,10 @@ class OrderItemSerializer(Shown):
 
     class Meta:
         model = OrderItem
-        fields = ["id", "code", "order", "instrument", "condition", "points"]
+        fields = ["id", "code", "order", "instrument", "condition", "points", "verdict"]
         fields += ["progress", "run", "certificate", "verification_notice", "filed_certificate"]
-        fields += ["stage", "stage_on", "subcontractor", "is_done", "version"]
+        fields += ["stage", "stage_on", "subcontractor", "is_done", "ending", "ended_on", "ending_reason"]
+        fields += ["version"]
         extra_kwargs = {
             "stage": {"help_text": "As staff recorded it. A run takes its place, once there is one."}
         }
@@ -72,6 +79,12 @@ class OrderItemSerializer(Shown):
     def get_progress(self, item: Any) -> Literal["received", "calibrating", "issued"]:
         is_begun = item.live_runs or item.is_done or item.stage != Stage.WAITING
         return "issued" if self.get_certificate(item) else "calibrating" if is_begun else "received"
+
+    def get_verdict(self, item: Any) -> ItemVerdict | None:
+        return item.verdict or None
+
+    def get_ending(self, item: Any) -> Literal["broken", "unfit", "taken_back"] | None:
+        return item.ending or None
 
     def get_run(self, item: Any) -> int | None:
         return next((run.pk for run in item.live_runs), None)
@@ -248,6 +261,22 @@ class ItemViewSet(mixins.RetrieveModelMixin, Endpoint):
         with self.changing() as (item, sent):
             stage, on, subcontractor = sent["stage"], sent.get("stage_on"), sent.get("subcontractor", "")
             return self.answer(record_progress(self.user, [item], stage, on, subcontractor)[0])
+
+    @operation("End it with no certificate", OrderItemSerializer, ItemEnding, roles=INTAKE)
+    @action(detail=True, methods=["post"])
+    def end(self, request: Any, pk: int) -> Response:
+        """A run that is not yet signed is cancelled, and keeps its readings. The customer is told."""
+        with self.changing() as (item, sent):
+            told = (sent["ending"], sent["reason"], sent.get("ended_on"))
+            return self.answer(end_item(self.user, item, *told, retire=sent.get("retire", False)))
+
+    @operation("Undo its ending", OrderItemSerializer, EndingUndone, roles=INTAKE)
+    @action(detail=True, methods=["post"], url_path="undo-ending")
+    def undo_ending(self, request: Any, pk: int) -> Response:
+        """The run that it cancelled is a draft again. The customer is told."""
+        with self.changing() as (item, sent):
+            brings_back = sent.get("bring_back", False)
+            return self.answer(undo_ending(self.user, item, sent["reason"], bring_back=brings_back))
 
     @operation("Take out an item that was booked by mistake", {204: None}, roles=INTAKE)
     def destroy(self, request: Any, pk: int) -> Response:
