@@ -10,8 +10,10 @@ class AssessedStandardSearch(Search):
     also_searched = ("certificates__number",)
     sorts = {
         "name": BY_SHOWN_NAME,
-        "certificate": ShortSort(value=lambda assessed: str(assessed.present_certificate or "")),
-        "valid_until": ShortSort("last_valid_day"),
+        "certificate": ShortSort(
+            value=lambda assessed: str(assessed.present_certificate or ""), reads_related=True
+        ),
+        "valid_until": ShortSort("last_valid_day", reads_related=True),
     }
     usual_sort = "name"
     standard = IdFilter(method="holding")

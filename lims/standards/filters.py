@@ -18,7 +18,9 @@ class StandardSearch(Search):
         "number": ShortSort("number"),
         "name": BY_SHOWN_NAME,
         "kind": ShortSort(value=lambda standard: str(standard.get_kind_display())),
-        "valid_until": ShortSort(value=lambda each: getattr(each.present_certificate, "valid_until", None)),
+        "valid_until": ShortSort(
+            value=lambda each: getattr(each.present_certificate, "valid_until", None), reads_related=True
+        ),
     }
     usual_sort = "number"
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=kind_choices, empty_label=_("All"))

@@ -56,6 +56,8 @@ class ShortSort(Sort):
 
     key: str = ""
     value: Callable[[Any], Any] | None = None
+    # Whether the value needs what the list prefetches, such as a standard's certificates.
+    reads_related: bool = False
 
     def _place(self, row: Any) -> tuple[Any, ...]:
         value = (self.value or attrgetter(self.key))(row)
@@ -64,7 +66,8 @@ class ShortSort(Sort):
         return False, sort_key(value) if isinstance(value, str) else value, row.pk
 
     def keyed(self, rows: QuerySet, *, in_english: bool = False) -> tuple[QuerySet, Any]:
-        ids = ",".join(str(row.pk) for row in sorted(rows.all(), key=self._place))
+        read = rows.all() if self.reads_related else rows.prefetch_related(None)
+        ids = ",".join(str(row.pk) for row in sorted(read, key=self._place))
         own = Concat(Value(","), Cast("pk", CharField()), Value(","))
         return rows, StrIndex(Value(f",{ids},"), own)
 

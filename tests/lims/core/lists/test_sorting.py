@@ -55,7 +55,7 @@ def test_customers_go_by_pinyin_in_their_list_and_in_a_form(lab):
         assert [name for name in page.listed if name in names] == names
     assert sorted_heads(page) == [("ascending", "Name")]
     assert [name for name in page.follow("Name").listed if name in names] == names[::-1]
-    offered = visit(lab, lab.technician, "/orders/new/").main.xpath(".//select[@name='customer']/option")
+    offered = visit(lab, lab.technician, "/orders/add/").main.xpath(".//select[@name='customer']/option")
     assert [each.get("data-words").strip() for each in offered if each.text in names] == [
         *("ccyb", "cqyy", "hhhg", "xmyh")
     ]
@@ -115,8 +115,8 @@ def test_initials_find_a_customer_and_every_head_leads_to_the_same_rows(lab):
     lab.signed()
     lab.signed(instrument=lab.instrument(lab.customers[1]))
     Order.objects.bulk_create(Order(customer=each, received_on=day()) for each in (customer, *lab.customers))
-    for asking in (asker, asker, lab.users["customer-b"]):
-        send_request(asking, CalibrationRequest(new_items="容量瓶"), [])
+    for asking, items in ((asker, "容量瓶"), (asker, "滴定管"), (lab.users["customer-b"], "容量瓶")):
+        send_request(asking, CalibrationRequest(new_items=items), [])
     lab.instrument()
     staff, portal = lab.client(lab.manager), lab.client(asker)
     found = {
