@@ -136,6 +136,7 @@ MIDDLEWARE = [
     "lims.accounts.middleware.SessionGuard",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "lims.files.middleware.FileFaults",
+    "lims.site.merging.old_addresses.OldAddresses",
 ]
 ROOT_URLCONF = "lims.site.urls"
 WSGI_APPLICATION = "lims.site.wsgi.application"

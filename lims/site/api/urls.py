@@ -19,6 +19,7 @@ from certificates.api.certificates import CertificateViewSet
 from certificates.filed import api as filed
 from lims.accounts.signatures import api as signatures
 from lims.api import description
+from lims.customers import api as customers
 from lims.customers.api import CustomerViewSet
 from lims.numbering import api as numbering
 from lims.orders.api.requests import RequestViewSet
@@ -63,6 +64,7 @@ for part in (
     filed,
     signatures,
     joint_sheets,
+    customers,
     merging,
     month,
     setup,
