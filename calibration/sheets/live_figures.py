@@ -6,7 +6,6 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.frozen.content import Result, is_floored
-from calibration.sheets.layout import role_key
 from calibration.sheets.named_pieces import loads_in_words
 from calibration.sheets.sheet import Row, Sheet
 
@@ -45,7 +44,10 @@ def _of_result(sheet: Sheet, result: Result) -> dict[str, str]:
 def _loads(sheet: Sheet, row: Row) -> Iterator[tuple[str, str]]:
     """By role, the pieces of a set to use. A load's term comes first, and is named after them."""
     for role in row.grid.roles:
-        chosen, terms = sheet.register.chosen.get(role_key(role)), row.point.get("uncertainties", {})
+        chosen, terms = (
+            sheet.register.chosen.get(sheet.register.key_for(row.key, role.key)),
+            row.point.get("uncertainties", {}),
+        )
         if chosen and chosen.certificate.pieces and terms.get(role.key):
             yield f"{row.key}.loads.{role.key}", terms[role.key][0]["name"]
 

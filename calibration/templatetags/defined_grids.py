@@ -55,6 +55,7 @@ class Line:
 class Shown:
     figure: Figure
     is_list: bool
+    has_limits: bool
 
     @property
     def head(self) -> str:
@@ -67,7 +68,7 @@ class Shown:
     @property
     def columns(self) -> int:
         """Its value; its U and k; its limit."""
-        return 1 + 2 * self.has_budget + bool(self.figure.limits)
+        return 1 + 2 * self.has_budget + self.has_limits
 
     @property
     def width(self) -> float:
@@ -111,11 +112,11 @@ def _parts(figures: Sequence[Shown]) -> list[list[Shown]]:
     return parts
 
 
-def _plan(grid: TableGrid, lists: set[str]) -> dict[str, Any]:
+def _plan(grid: TableGrid, lists: set[str], *, shows_limits: bool) -> dict[str, Any]:
     """Figures stand beside the readings if all fit there; else the results do, if they fit."""
     table, reads, typed = grid.table, _reads(grid), len(grid.entries)
     figures = [
-        Shown(figure, figure.key in lists)
+        Shown(figure, figure.key in lists, shows_limits and bool(figure.limits))
         for figure in table.figures
         # A correction that is taken as zero would be a column of zeros. The budget shows it.
         if figure.report or figure.formula.text != "0"
@@ -142,13 +143,16 @@ def _plan(grid: TableGrid, lists: set[str]) -> dict[str, Any]:
         "is_dense": taken + _width(beside) > LINE + 1,
         "listed": below if table.single else [],
         "lists_budgets": any(each.has_budget for each in below),
-        "lists_limits": any(each.figure.limits for each in below),
+        "lists_limits": any(each.has_limits for each in below),
         "parts": [] if table.single else _parts(below),
     }
 
 
 @register.simple_tag
-def entry_plans(procedure: DefinedProcedure, grids: dict[str, TableGrid]) -> list[dict[str, Any]]:
+def entry_plans(
+    procedure: DefinedProcedure, grids: dict[str, TableGrid], regulation: object = None
+) -> list[dict[str, Any]]:
+    """A verification's limits are those of its `regulation`, and stand in its verdict."""
     names = Survey(procedure.definition).names
 
     def lists(n: int, figures: Sequence[Figure]) -> set[str]:
@@ -158,7 +162,10 @@ def entry_plans(procedure: DefinedProcedure, grids: dict[str, TableGrid]) -> lis
             if shape_of(figure.formula.root, names[f"tables.{n}.figures.{place}.formula"])
         }
 
-    return [_plan(grid, lists(n, grid.table.figures)) for n, grid in enumerate(grids.values())]
+    return [
+        _plan(grid, lists(n, grid.table.figures), shows_limits=not regulation)
+        for n, grid in enumerate(grids.values())
+    ]
 
 
 @register.inclusion_tag("calibration/sheets/cell.html")

@@ -8,13 +8,14 @@ from django.urls import reverse
 from django.utils.safestring import mark_safe
 
 from calibration.frozen.claims import is_a_figure, is_about_95, is_beyond_limits, limits_in_short
-from calibration.frozen.content import BudgetTerm, Content, Result, point_of
+from calibration.frozen.content import BudgetTerm, Content, Finding, Result, point_of
 from calibration.frozen.display import Point, entered_apart, finding_kind, heading_of, with_readings
 from calibration.frozen.term_accounts import is_from_a_range
 from calibration.models import Run
 from calibration.procedures import frozen_procedure
 from calibration.procedures.procedure import Grid
 from calibration.procedures.temperature import reading_order
+from calibration.sheets.advice import said_once
 from calibration.sheets.orders import next_item, with_runs
 from calibration.sheets.sheet import Sheet
 from lims.accounts.models import User
@@ -34,6 +35,7 @@ register.filter(is_beyond_limits)
 register.filter(is_from_a_range)
 register.filter(limits_in_short)
 register.filter(point_of)
+register.filter(said_once)
 register.filter(with_readings)
 RECENT = 10
 
@@ -63,6 +65,12 @@ def cell(context: RequestContext, grid: Grid, key: str, corrected: str = "", row
         "rows": rows,
         "choices": context["offered"][role] if role else None,
     }
+
+
+@register.filter
+def findings_in_record(content: Content) -> list[Finding]:
+    """The first two wordings list each point's advice by itself."""
+    return said_once(content["findings"]) if content["wording"] > 2 else content["findings"]
 
 
 @register.filter

@@ -19,10 +19,12 @@ from calibration.legal_metrology.entries import SERVICE, VERDICT, offers_service
 from calibration.legal_metrology.freezing import standing_of_draft
 from calibration.models import Action, Run, State
 from calibration.procedures.document import MAX_POINTS, REQUIRED
+from calibration.sheets.advice import said_once
 from calibration.sheets.drafts import Change, save_entries
 from calibration.sheets.fitness import offers
 from calibration.sheets.history import changed_entries
 from calibration.sheets.live_figures import live_figures
+from calibration.sheets.point_standards import point_choices, with_proposals
 from calibration.sheets.sheet import Sheet
 from lims.accounts.access import Request
 from lims.accounts.models import Role
@@ -83,7 +85,7 @@ def save_sheet(request: Request, pk: int) -> HttpResponse:
         return JsonResponse(error_body("permission_denied", str(refusal)), status=403)
     except ValidationError as refusal:
         return JsonResponse(error_body(refusal.code or "invalid", refusal.messages[0]), status=409)
-    sheet, opened = Sheet(run), request.GET.getlist("with")
+    sheet, opened = with_proposals(request.user, run), request.GET.getlist("with")
     parts = {name: render_part(sheet) for name, render_part in _FOLDED.items() if name in opened}
     return JsonResponse(_state(sheet) | parts | {"conflicts": conflicts})
 
@@ -129,6 +131,8 @@ def _state(sheet: Sheet) -> dict[str, Any]:
         "values": {SERVICE.key: run.service} | sheet.values,
         "captured": list(run.captured),
         "figures": live_figures(sheet),
+        "is_judged": "conformity.rule" in sheet.values and not sheet.judgement,
+        "standards": point_choices(sheet),
         "live": _verdict(sheet),
         "notes": [
             *(note("error", key, local(error.text), error.readings) for key, error in sheet.errors.items()),
@@ -137,7 +141,10 @@ def _state(sheet: Sheet) -> dict[str, Any]:
                 for key, text in (sheet.missing | sheet.questions).items()
             ),
             *(note("waiting", row.key, waits_for(key)) for row in sheet.rows for key in row.waits_for),
-            *(note(finding_kind(f.as_json()), f.field, local(f.text)) for f in sheet.findings),
+            *(
+                note(finding_kind(each), each["field"], local(each, "message"))
+                for each in said_once(finding.as_json() for finding in sheet.findings)
+            ),
         ],
     }
 

@@ -13,6 +13,7 @@ from lims.accounts.models import Role, User
 # Those who book in customers and their instruments.
 INTAKE = (Role.TECHNICIAN, Role.MANAGER)
 
+_ROLES = "roles_let_in"
 View = Callable[..., HttpResponse]
 
 
@@ -44,6 +45,12 @@ def staff_page(*roles: Role) -> Callable[[View], View]:
             require_role(request.user, *(roles or Role))
             return view(request, *args, **kwargs)
 
+        vars(checked)[_ROLES] = roles or tuple(Role)
         return checked
 
     return decorate
+
+
+def may_open(user: User, view: Callable[..., Any]) -> bool:
+    """Whether `staff_page` would let the user in. A view without it is open to every login."""
+    return not hasattr(view, _ROLES) or user.holds(*getattr(view, _ROLES))

@@ -120,8 +120,9 @@ export class Draft {
     const answer = await response?.json().catch(() => null);
     // A proxy may answer in the server's place, and with any status.
     if (!response?.ok || !answer?.conflicts) return this.#failed(response?.status, answer?.errors?.[0]);
-    // The proposed next date follows the date of calibration.
-    const isOurs = (key) => sent.has(key) || (key === "next_due" && sent.has("calibrated_on"));
+    // The proposed next date follows the date of calibration, and a proposed standard its point.
+    const isProposal = (key) => key.includes(".standards.") && (sent.size > 0 || this.state.standards?.is_due);
+    const isOurs = (key) => sent.has(key) || isProposal(key) || (key === "next_due" && sent.has("calibrated_on"));
     const isNews = ([key, text]) => !isOurs(key) && text !== (this.state.entries[key] ?? "");
     this.hasNews ||= Object.entries(answer.entries).some(isNews);
     const conflicts = answer.conflicts.filter((key) => this.pending.has(key));

@@ -3,6 +3,7 @@ import { csrfToken } from "../site/login.js";
 import { Balance } from "./balance.js";
 import { Draft } from "./draft.js";
 import { goToFirstEmpty, onClick, onKey } from "./grid.js";
+import { showFirstReading } from "./opening.js";
 import { onPaste } from "./paste.js";
 import { View, word } from "./view.js";
 
@@ -87,3 +88,4 @@ if (!("readOnly" in form.dataset)) {
 }
 view.show();
 goToFirstEmpty(form);
+showFirstReading(form);

@@ -47,12 +47,20 @@ export class View {
 
   constructor(form, draft) {
     Object.assign(this, { form, draft });
+    // What is said of a whole grid, or of several of its rows, stands beneath it.
+    for (const grid of form.querySelectorAll("[data-grid]")) {
+      const place = element("div", { className: "under-grid" });
+      Object.assign(place.dataset, { notes: "", under: grid.dataset.grid });
+      (grid.closest(".scroll") ?? grid).after(place);
+    }
   }
 
   show() {
     // Other options, or a change to the instrument, call for other cells.
     if (this.draft.state.shape !== this.form.dataset.shape && !this.draft.pending.size) return location.reload();
     this.showRows();
+    this.form.dispatchEvent(new CustomEvent("sheet:rows", { detail: this }));
+    this.showColumns();
     this.showEntries();
     this.showFigures();
     this.showNotes();
@@ -72,13 +80,21 @@ export class View {
     }
   }
 
+  /** The verdict has a column once one is asked for. Lines that run across a grid follow. */
+  showColumns() {
+    const isJudged = this.form.classList.toggle("is-judged", Boolean(this.draft.state.is_judged));
+    for (const grid of this.form.querySelectorAll("[data-grid], [data-follows]")) {
+      const heads = [...grid.rows[0].cells].filter((cell) => isJudged || !cell.matches(".judged"));
+      const width = heads.reduce((sum, cell) => sum + cell.colSpan, 0);
+      for (const cell of grid.querySelectorAll(":is(.notes, .own-standards) td, [data-across]")) cell.colSpan = width;
+    }
+  }
+
   newRow(grid, key) {
     const template = document.createElement("template");
     template.innerHTML = grid.querySelector("template").innerHTML.replaceAll('"ROW.', `"${key}.`);
     const row = template.content.firstElementChild;
     row.dataset.row = key;
-    const width = [...grid.rows[0].cells].reduce((sum, cell) => sum + cell.colSpan, 0);
-    for (const cell of row.querySelectorAll(".notes td, [data-across]")) cell.colSpan = width;
     return row;
   }
 
@@ -150,7 +166,8 @@ export class View {
       const label = isNamed ? field?.getAttribute("aria-label") ?? note.label : "";
       const line = this.noteLine(note, label);
       line.id = `note-${index}`;
-      places.get(scope?.querySelector("[data-notes]") ?? document.getElementById("other-notes")).push(line);
+      const place = scope?.querySelector("[data-notes]") ?? this.form.querySelector(`[data-under="${note.key}"]`);
+      places.get(place ?? document.getElementById("other-notes")).push(line);
       field?.setAttribute("aria-describedby", line.id);
       if (isFinding) field?.classList.add("flagged");
       else field?.setAttribute("aria-invalid", "true");

@@ -14,4 +14,4 @@ export function pastedBlock(event) {
   return { rows, titles };
 }
 
-export const fieldsOf = (element) => [...element.querySelectorAll("input:not([type=hidden]), select, textarea")];
+export const fieldsOf = (element) => [...element.querySelectorAll("input:not([type=hidden], [type=date]), select, textarea")];

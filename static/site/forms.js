@@ -1,5 +1,6 @@
 // Small helps for ordinary pages: tables of rows in forms, dialogs, and previews that load when opened.
 import { fieldsOf, pastedBlock } from "./blocks.js";
+import "./dates.js";
 import "./login.js";
 
 const MAX_ROWS = 200;

@@ -39,12 +39,17 @@ class EmailField(CodeField, forms.EmailField):
     pass
 
 
+class DateInput(forms.DateInput):
+    """A text field, with a button for the browser's calendar."""
+
+    template_name = "core/day.html"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__({"placeholder": "YYYY-MM-DD", "autocomplete": "off"} | (attrs or {}), "%Y-%m-%d")
+
+
 class DayField(forms.DateField):
-    def __init__(self, **options: Any) -> None:
-        options.setdefault(
-            "widget", forms.DateInput({"placeholder": "YYYY-MM-DD", "autocomplete": "off"}, "%Y-%m-%d")
-        )
-        super().__init__(**options)
+    widget = DateInput
 
     def to_python(self, value: Any) -> date | None:
         if not isinstance(value, str):
@@ -86,6 +91,8 @@ def entry_field(entry: Entry) -> forms.Field:
         return forms.ChoiceField(
             choices=[("", ""), *((key, local(text)) for key, text in entry.choices)], **options
         )
+    if entry.kind == "date":
+        options["widget"] = DateInput
     return TextField(max_length=entry.max_length, **options)
 
 

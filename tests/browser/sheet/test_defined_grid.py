@@ -75,7 +75,8 @@ def test_a_wrapped_list_takes_keys_blocks_and_the_balance(sheet):
     expect(sheet.figure(f"{DOSE}.results.error.value")).to_have_text("1.00")
     expect(page.locator(f'[data-figures="{DOSE}.working.net"] span')).to_have_text(["10.0000", "10.2000"] * 6)
     second = page.locator('[data-follows="readings.doses"] tbody').nth(1)
-    expect(second).to_contain_text("5.00Does not conform")
+    expect(second.locator(".result").first).to_have_text("5.00")
+    expect(second.locator(".judged").first).to_have_text("Does not conform")
 
     button(page, "Connect a balance").click()
     button(page, "Choose the port").click()
