@@ -44,8 +44,7 @@ def first_steps(user: User) -> list[Step]:
     """Empty once they are all done. One procedure that can be carried through is enough."""
     laboratory = Laboratory.current()
     may_sign = laboratory.reviewer_may_sign
-    staff = list(User.objects.filter(is_active=True, customer=None))
-    holders = {role.value: {each.pk for each in staff if each.holds(role)} for role in AUTHORISED_ROLES}
+    holders = _holders()
     authorised = _authorised(holders)
     staffed = [key for key, people in authorised.items() if not _lacking_people(people, may_sign)]
     lacking_staff = _lacking_people(holders, may_sign)
@@ -81,6 +80,20 @@ def first_steps(user: User) -> list[Step]:
     if all(step.is_done for step in steps):
         return []
     return steps + _studies(list(authorised))
+
+
+def unstaffed(keys: list[str]) -> list[str]:
+    """For each of these procedures that nobody could carry through, who is lacking."""
+    holders, may_sign = _holders(), Laboratory.current().reviewer_may_sign
+    authorised = _authorised(holders)
+    nobody: People = {role: set() for role in holders}
+    lacking = {key: _lacking_people(authorised.get(key, nobody), may_sign) for key in keys}
+    return [_about(key, words) for key, words in lacking.items() if words]
+
+
+def _holders() -> People:
+    staff = list(User.objects.filter(is_active=True, customer=None))
+    return {role.value: {each.pk for each in staff if each.holds(role)} for role in AUTHORISED_ROLES}
 
 
 def _held() -> Counter[str]:

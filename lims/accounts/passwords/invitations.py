@@ -35,6 +35,15 @@ _INVITATION = (
         "您的登录名是 {username}。请通过以下链接设置密码：\n{link}\n\n链接只能使用一次，有效期至 {until}。",
     ),
 )
+_STAFF_INVITATION = (
+    Text("Your login to the laboratory's system", "实验室系统账号邀请"),
+    Text(
+        "Dear {name},\n\n{laboratory} has made a login for you. Its name is {username}. Choose your password "
+        "here:\n{link}\n\nThe link works once, until {until}.",
+        "{name}，您好：\n\n{laboratory}已为您开通账号，登录名是 {username}。请通过以下链接设置密码：\n{link}\n\n"
+        "链接只能使用一次，有效期至 {until}。",
+    ),
+)
 _RESET = (
     Text("Choose a new password", "重置密码"),
     Text(
@@ -52,7 +61,8 @@ def links_can_be_mailed() -> bool:
 
 
 def _make_link(user: User, *, is_invitation: bool) -> PasswordLink:
-    life, (subject, body) = (INVITATION_LIFE, _INVITATION) if is_invitation else (RESET_LIFE, _RESET)
+    invitation = _INVITATION if user.customer_id else _STAFF_INVITATION
+    life, (subject, body) = (INVITATION_LIFE, invitation) if is_invitation else (RESET_LIFE, _RESET)
     link = PasswordLink.objects.create(
         user=user, is_invitation=is_invitation, stamp=user.credentials_stamp, expires_at=timezone.now() + life
     )
@@ -74,6 +84,19 @@ def invite(actor: User, user: User) -> PasswordLink:
     require_role(actor, Role.MANAGER)
     if not (user.customer_id and user.is_active):
         raise ValidationError(_("Only a customer's login that may log in can be invited."))
+    return _invite(actor, user)
+
+
+@transaction.atomic
+def invite_staff(actor: User, user: User) -> PasswordLink:
+    """The same for a member of staff, but only until they have chosen a password."""
+    require_role(actor, Role.MANAGER)
+    if user.customer_id or not user.is_active or (user.pk and user.has_usable_password()):
+        raise ValidationError(_("Only a member of staff who has no password yet can be given a link."))
+    return _invite(actor, user)
+
+
+def _invite(actor: User, user: User) -> PasswordLink:
     if not user.pk:
         user.set_unusable_password()
         save_audited(actor, user)

@@ -27,7 +27,7 @@ def setup(request: HttpRequest) -> HttpResponse:
 
     def save(form: FirstManagerForm) -> str:
         user = first_manager.create_first_manager(form.instance, form.cleaned_data["new_password"])
-        return begin_login(request, user, reverse("home"))
+        return begin_login(request, user, reverse("setup_resume"))
 
     initial = {"code": request.GET.get("code", "")}
     form = FirstManagerForm(needs_code=first_manager.needs_code(request), initial=initial, **posted(request))

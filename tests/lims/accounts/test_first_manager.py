@@ -20,7 +20,9 @@ def browser(**environment):
 def test_a_new_laboratory_leads_to_its_first_manager_who_is_then_logged_in():
     page = Page.open(browser(), "/")
     assert page.path == "/setup/"
-    assert "Enter the laboratory's name and address" in page.save(FIRST).text
+    page = page.save(FIRST)
+    assert page.path == "/laboratory/setup/profile/"
+    assert "Enter the laboratory's name and address" in Page.open(page.client, "/").text
     assert User.objects.get().roles == [Role.MANAGER]
 
 
@@ -58,7 +60,7 @@ def test_on_a_network_the_set_up_needs_the_code_from_the_terminal(settings, envi
     assert setup_code() not in page.response.text
     assert page.submit(FIRST).errors == {"code": REQUIRED}
     assert page.submit(FIRST, code="口令").errors == {"code": ["This code is not right."]}
-    assert Page.open(page.client, "/setup/", code=setup_code()).save(FIRST).path == "/"
+    assert Page.open(page.client, "/setup/", code=setup_code()).save(FIRST).path == "/laboratory/setup/profile/"
 
 
 def test_the_set_up_closes_once_there_is_a_manager():

@@ -1,0 +1,1 @@
+"""The forms of the guided path, a module for each step."""
