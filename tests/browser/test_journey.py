@@ -1,4 +1,4 @@
-"""From an empty laboratory to the customer's download, by the pages alone and with a real worker.
+"""From an empty laboratory to the customer's download, by the guided set-up and with a real worker.
 
 The standards and the readings are those of JJF(津) 3039-2025, appendices D and E.
 """
@@ -12,10 +12,10 @@ from io import BytesIO
 from itertools import chain
 
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from tests.browser.bench.effort import Effort
 from tests.support.browser import button, link, log_in, save_form
 from tests.support.servers.programs import program
 from tests.support.servers.site import new_site
@@ -25,22 +25,10 @@ PASSWORD = "still water 20.5"
 CUSTOMER = "海河化工有限公司"
 REASON = "请核对第二次称量。"
 STAFF = {"technician": "李校准", "reviewer": "赵核验", "signatory": "孙批准"}
-# Number → kind, name, range, limits of error.
-STANDARDS = {
-    "B-01": ("Balance", "电子天平", "0", "220", {"重复性": "0.020", "偏载": "0.100", "示值误差": "0.150"}),
-    "T-01": ("Thermometer", "数字温度计", "0", "50", {"示值误差": "0.10"}),
-    "T-02": ("Thermometer", "标准水银温度计", "-30", "50", {"估读": "0.01"}),
-    "H-01": ("Bath", "恒温槽", "-30", "100", {"不均匀": "0.02", "波动": "0.02"}),
-}
-CHARACTERISTICS = {
-    "Balance": {"balance.division": "0.1 mg", "balance.class": "I"},
-    "Thermometer": {"thermometer.division": "0.1"},
-    "Bath": {
-        "bath.horizontal_difference": "0.02",
-        "bath.greatest_difference": "0.04",
-        "bath.fluctuation": "0.04",
-    },
-}
+LOGINS = {"technician": "lijiaozhun", "reviewer": "zhaoheyan", "signatory": "sunpizhun"}
+STANDARDS = ("balance", "water_thermometer", "standard_thermometer", "bath")
+# The example's balance: repeatability, eccentricity and error. Its other figures are the starting values.
+BALANCE = ("0.020", "0.100", "0.150")
 CORRECTIONS = {"0": "-0.02", "20": "-0.03", "40": "0.04"}
 
 
@@ -52,12 +40,6 @@ def site(browser, tmp_path):
 
 def day(offset):
     return (datetime.now(UTC) + timedelta(days=offset)).date().isoformat()
-
-
-def picture():
-    png = BytesIO()
-    Image.new("RGB", (200, 200), "red").save(png, "PNG")
-    return {"name": "picture.png", "mimeType": "image/png", "buffer": png.getvalue()}
 
 
 def login(user, name):
@@ -76,67 +58,80 @@ def change_to(page, user):
 
 
 def open_from_queue(page, role):
-    change_to(page, role)
+    change_to(page, LOGINS[role])
     page.locator(f"#queue-{role}").get_by_role("link").click()
     page.wait_for_url("**/runs/*/")
+
+
+def field(page, name):
+    return page.locator(f'main [name="{name}"]')
+
+
+def go_on(page, step):
+    button(page, "Save and go on").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text(step)
 
 
 def set_up_the_laboratory(page, site):
     page.goto(re.search(r"Create the first manager at (\S+)", site.output)[1])
     save_form(page, login("manager", "王主任"))
-    go(page, "Laboratory", "Edit")
-    profile = {"name": "津门计量校准实验室", "name_en": "Jinmen Calibration", "address": "天津市计量路 1 号"}
-    save_form(page, profile | {"public_address": site.url, "new_logo": picture(), "new_seal": picture()})
-    for role, name in STAFF.items():
-        go(page, "Users", "Add a user")
-        save_form(page, login(role, name) | {"post": "工程师", f"is_{role}": True})
-        link(page, "Authorisations").click()
-        link(page.get_by_role("row", name=name), "Authorise").click()
-        page.get_by_label("Pyknometer with thermometer").check()
-        save_form(page, {})
+    field(page, "name").fill("津门计量校准实验室")
+    field(page, "address").fill("天津市计量路 1 号")
+    page.get_by_label("Pyknometer with thermometer").check()
+    go_on(page, "Standards")
 
 
-def fill_row(page, table, row, **cells):
-    for column, value in cells.items():
-        field = page.locator(f'[name="{table}.{column}"]').nth(row)
-        (field.select_option if column == "form" else field.fill)(value)
+def confirm_the_standards(page):
+    expect(page.locator(".usual")).to_have_count(len(STANDARDS))
+    field(page, "issuer").fill("市计量院")
+    for row, value in enumerate(BALANCE):
+        field(page, "balance.terms.value").nth(row).fill(value)
+    for row, (at, correction) in enumerate(CORRECTIONS.items()):
+        field(page, "standard_thermometer.corrections.at").nth(row).fill(at)
+        field(page, "standard_thermometer.corrections.correction").nth(row).fill(correction)
+    for n, key in enumerate(STANDARDS, 1):
+        field(page, f"{key}.certificate_number").fill(f"JL-{n}")
+        field(page, f"{key}.valid_from").fill(day(-100))
+        field(page, f"{key}.valid_until").fill(day(200))
+        field(page, f"{key}.confirmed").check()
+    page.locator("summary", has_text="Temperature").click()
+    for name, value in {"performed_on": day(-30), "deviation": "0.0127", "count": "10"}.items():
+        field(page, f"study.pyknometer.temperature.{name}").fill(value)
+    go_on(page, "Staff and authorisations")
 
 
-def register_the_standards(page):
-    for number, (kind, name, low, high, limits) in STANDARDS.items():
-        go(page, "Standards", "Add a standard")
-        named = {"kind": kind, "number": number, "name": name, "range_low": low, "range_high": high}
-        save_form(page, named | CHARACTERISTICS[kind])
-        link(page, "Add a certificate").click()
-        for row, (term, value) in enumerate(limits.items()):
-            fill_row(page, "terms", row, name=term, form="rectangular", value=value)
-        if number == "T-02":
-            fill_row(page, "terms", 1, name="修正值", form="expanded", value="0.04", k="2")
-            for row, (at, correction) in enumerate(CORRECTIONS.items()):
-                fill_row(page, "corrections", row, at=at, correction=correction)
-        described = {
-            "issuer": "市计量院",
-            "number": f"JL-{number}",
-            "accuracy": "合格",
-            "new_scan": picture(),
-        }
-        save_form(page, described | {"valid_from": day(-100), "valid_until": day(200)})
-        expect(page.get_by_role("heading", name=f"JL-{number}")).to_contain_text("In force")
-    go(page, "Procedures", "Repeatability studies", "Add a repeatability study")
-    study = {"subject": "pyknometer.temperature", "deviation": "0.0127", "count": "10"}
-    save_form(page, study | {"performed_on": day(-30)})
+def appoint_the_staff(page):
+    """Gives the links with which they choose their passwords."""
+    for row, name in enumerate(STAFF.values()):
+        field(page, f"new.{row}.name").fill(name)
+    go_on(page, "Ready to start")
+    expect(page.locator("#links .secret")).to_have_count(len(STAFF))
+    expect(page.locator("#lacking")).to_have_count(0)
+    return page.locator("#links .secret").all_inner_texts()
 
 
-def book_in_the_instrument(page):
-    go(page, "Customers", "Add a customer")
+def book_in_the_instrument(page, links):
+    link(page, "Add a customer").click()
     save_form(page, {"name": CUSTOMER, "address": "天津市海河路 8 号"})
-    link(page, "Add a login").click()
-    save_form(page, login("haihe", "周客户"))
-    change_to(page, "technician")
+    # The technician is the last, and stays logged in.
+    for address in reversed(links):
+        button(page, "Log out").click()
+        expect(button(page, "Log in")).to_be_visible()
+        page.goto(address)
+        field(page, "new_password").fill(PASSWORD)
+        field(page, "repeated").fill(PASSWORD)
+        button(page, "Save and log in").click()
+        expect(button(page, "Log out")).to_be_visible()
     go(page, "Customers", CUSTOMER)
     link(page, "Add an instrument").click()
     link(page, "Pyknometer with thermometer").click()
     save_form(page, {"serial_number": "06", "model": "100 mL", "item.nominal": "100", "item.division": "0.5"})
+
+
+def give_the_customer_a_login(page):
+    change_to(page, "manager")
+    go(page, "Customers", CUSTOMER, "Add a login")
+    save_form(page, login("haihe", "周客户"))
 
 
 def type_the_example(page):
@@ -214,16 +209,21 @@ def download(page, name, path):
 
 def test_the_worked_example_goes_from_an_empty_laboratory_to_the_customer(visitors, site, tmp_path):
     page = visitors.page(site)
+    effort = Effort(page)
     set_up_the_laboratory(page, site)
-    register_the_standards(page)
-    book_in_the_instrument(page)
+    confirm_the_standards(page)
+    book_in_the_instrument(page, appoint_the_staff(page))
     type_the_example(page)
     return_and_correct(page)
     review(page)
     sign(page)
+    # The limits are 10 and 51. The figures are exact so that a listener that hears nothing cannot pass.
+    assert (effort.forms, effort.typed, effort.controls) == (9, 46, 51)
     record = download(page, "Download the record", tmp_path / "record.pdf")
     assert all(reading in text_of(record) for reading in chain(*FILLS, *COMPARISONS))
 
+    give_the_customer_a_login(page)
+    assert (effort.forms, effort.typed) == (10, 50)
     change_to(page, "haihe")
     pdf = download(page, "Download PDF", tmp_path / "certificate.pdf")
     assert_has_the_results(pdf)

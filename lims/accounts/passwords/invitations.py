@@ -40,8 +40,8 @@ _STAFF_INVITATION = (
     Text(
         "Dear {name},\n\n{laboratory} has made a login for you. Its name is {username}. Choose your password "
         "here:\n{link}\n\nThe link works once, until {until}.",
-        "{name}，您好：\n\n{laboratory}已为您开通账号，登录名是 {username}。请通过以下链接设置密码：\n{link}\n\n"
-        "链接只能使用一次，有效期至 {until}。",
+        "{name}，您好：\n\n{laboratory}已为您开通账号，登录名是 {username}。"
+        "请通过以下链接设置密码：\n{link}\n\n链接只能使用一次，有效期至 {until}。",
     ),
 )
 _RESET = (

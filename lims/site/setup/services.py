@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from copy import copy
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -16,11 +17,12 @@ from lims.accounts.models import Role, User
 from lims.audit.services import audit, save_audited
 from lims.core.forms.rows import Row
 from lims.core.locks import take_turn
+from lims.core.models import Registered
 from lims.core.text import narrow, tidy
 from lims.site.setup.models import Plan, Started
 from lims.site.setup.needs import Need, needs
 from lims.site.setup.usual_standards import CORRECTION, ERROR
-from lims.standards.figures import in_words, read_corrections, read_terms
+from lims.standards.figures import in_words, read_terms
 from lims.standards.models import Standard, StandardCertificate
 from lims.standards.services import save_standard, save_standard_certificate
 
@@ -77,7 +79,9 @@ def choose_procedures(actor: User, keys: Collection[str]) -> Plan:
 
 @transaction.atomic
 def confirm_standards(
-    actor: User, typed: Mapping[str, Mapping[str, Any]], studies: Mapping[str, RepeatabilityStudy] | None = None
+    actor: User,
+    typed: Mapping[str, Mapping[str, Any]],
+    studies: Mapping[str, RepeatabilityStudy] | None = None,
 ) -> dict[str, StandardCertificate]:
     """Register each usual standard with its certificate, and any studies. Errors are under their keys.
 
@@ -130,32 +134,47 @@ def _confirm(
 
 def _sent_before(standard: Standard, values: Mapping[str, Any]) -> StandardCertificate:
     """A step that is sent again changes nothing. One that says something else must not seem to be saved."""
-    certificate = standard.certificates.filter(number=narrow(tidy(values.get("certificate_number", "")))).first()
-    if certificate and standard.number == narrow(tidy(values.get("number", ""))):
-        stored = certificate.terms, certificate.corrections, certificate.valid_from, certificate.valid_until
-        terms, corrections = values.get("terms", []), values.get("corrections", [])
-        sent = (
-            read_terms(terms, standard.unit),
-            read_corrections(corrections, standard.unit),
-            *(values.get("valid_from"), values.get("valid_until")),
-        )
-        if sent == stored:
+    number = narrow(tidy(values.get("certificate_number", "")))
+    if certificate := standard.certificates.filter(number=number).first():
+        described = {name: values.get(name, "") for name in OF_THE_STANDARD}
+        described["characteristics"] = values.get("characteristics", {})
+        stated = _stated(values) | {"accuracy": values.get("accuracy") or certificate.accuracy}
+        if _holds(standard, described) and _holds(certificate, stated):
             return certificate
     message = _("%(standard)s is already registered for this. Change it, or add another, under Standards.")
     raise ValidationError({"number": message % {"standard": standard}})
 
 
+def _holds(stored: Registered, values: Mapping[str, Any]) -> bool:
+    """Whether these values, once they are read, are those that are stored."""
+    sent = copy(stored)
+    for name, value in values.items():
+        setattr(sent, name, value)
+    try:
+        sent.full_clean()
+    except ValidationError:
+        return False
+    return all(getattr(sent, name) == getattr(stored, name) for name in values)
+
+
+def _stated(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {own: values[name] for name, own in OF_THE_CERTIFICATE.items() if name in values}
+
+
 def _certify(actor: User, standard: Standard, values: Mapping[str, Any]) -> StandardCertificate:
-    stated = {own: values[name] for name, own in OF_THE_CERTIFICATE.items() if name in values}
-    certificate = StandardCertificate(standard=standard, **stated)
+    certificate = StandardCertificate(standard=standard, **_stated(values))
     if not (certificate.accuracy or standard.is_material):
         # Where the terms cannot be read, that is the one error to show.
         certificate.accuracy = "—"
         with suppress(ValidationError):
-            certificate.accuracy = _accuracy(read_terms(certificate.terms, standard.unit), standard.unit) or "—"
+            certificate.accuracy = (
+                _accuracy(read_terms(certificate.terms, standard.unit), standard.unit) or "—"
+            )
     save_standard_certificate(actor, certificate)
     if not certificate.corrections and any(term["name"] == CORRECTION for term in certificate.terms):
-        message = _("Enter the certificate's corrections, or replace the term 修正值 with its limit of error.")
+        message = _(
+            "Enter the certificate's corrections, or replace the term 修正值 with its limit of error."
+        )
         raise ValidationError({"corrections": message})
     return certificate
 
@@ -172,7 +191,9 @@ def _accuracy(terms: list[Row], unit: str) -> str:
 def _audit_starting_values(actor: User, need: Need, certificate: StandardCertificate) -> None:
     standard, offered = certificate.standard, need.starting_values
     stored = {name: getattr(standard, name) for name in OF_THE_STANDARD} | standard.characteristics
-    plain = {name: offered[name] for name in OF_THE_STANDARD if offered.get(name)} | offered["characteristics"]
+    plain = {name: offered[name] for name in OF_THE_STANDARD if offered.get(name)} | offered[
+        "characteristics"
+    ]
     terms = [term for term in offered["terms"] if term["value"]]
     details = {
         "starting_kept": [name for name, value in plain.items() if stored.get(name) == value],

@@ -1,6 +1,7 @@
 """Several people, with their roles and authorisations, in one step."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -15,6 +16,7 @@ from calibration.models.authorisations import AUTHORISED_ROLES
 from lims.accounts.models import PasswordLink, Role, User
 from lims.accounts.passwords.invitations import invite_staff
 from lims.accounts.services import save_user
+from lims.core.lists.pinyin import HANZI, syllables
 from lims.core.text import narrow, tidy
 from lims.site.setup.services import Refusals, begin_step
 
@@ -74,9 +76,8 @@ def _add(actor: User, person: Appointment) -> User:
 
 
 def _free_login_name(name: str) -> str:
-    from pypinyin import lazy_pinyin  # Its tables take a while to load.
-
-    stem = re.sub("[^a-z0-9]", "", "".join(lazy_pinyin(narrow(name))).lower())[:90]
+    spelt = re.sub(f"[{HANZI}]+", lambda hanzi: "".join(syllables(hanzi[0])), narrow(name))
+    stem = re.sub("[^a-z]", "", unicodedata.normalize("NFKD", spelt).lower())[:90]
     if not stem:
         raise ValidationError({"username": _("This field is required.")})
     names = (f"{stem}{n if n > 1 else ''}" for n in count(1))
@@ -103,9 +104,14 @@ def _authorise(actor: User, user: User, keys: Sequence[str], period: tuple[date,
 
 def without_a_password() -> list[tuple[User, PasswordLink | None]]:
     """The staff who have yet to choose one, each with their link if it still works."""
-    staff = User.objects.filter(customer=None, is_active=True).order_by("pk").prefetch_related("password_links")
+    staff = (
+        User.objects.filter(customer=None, is_active=True).order_by("pk").prefetch_related("password_links")
+    )
     return [
-        (user, next((link for link in user.password_links.all() if link.is_invitation and link.is_live), None))
+        (
+            user,
+            next((link for link in user.password_links.all() if link.is_invitation and link.is_live), None),
+        )
         for user in staff
         if not user.has_usable_password()
     ]
