@@ -32,6 +32,8 @@ from lims.core.json_errors import error_body
 from lims.core.text.language import local
 from lims.standards.models import Standard
 
+_WITH_A_REASON = {Action.RETURN, Action.TAKE_UP, Action.CANCEL, Action.REOPEN}
+
 
 def sheet_page(request: Request, run: Run) -> HttpResponse:
     sheet, day = Sheet(run), run.calibrated_on or timezone.localdate()
@@ -66,7 +68,7 @@ def sheet_page(request: Request, run: Run) -> HttpResponse:
         "max_rows": MAX_POINTS,
         "may_edit": may_edit and not refusal,
         "unauthorised": refusal,
-        "last_step": last if last and last.action in {Action.RETURN, Action.TAKE_UP, Action.CANCEL} else None,
+        "last_step": last if last and last.action in _WITH_A_REASON else None,
         "corrections": [wish.difference for wish in sheet.new_wishes] if run.state == State.DRAFT else [],
     }
     return render(request, "calibration/sheets/sheet.html", context)

@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from itertools import pairwise
 
 from playwright.sync_api import expect
 
@@ -24,7 +25,8 @@ PROCEDURES = [
 ]
 IS_UNCOVERED = """element => {
     const { left, right, top, bottom } = element.getBoundingClientRect();
-    return [top + 2, bottom - 2].every(y => element.contains(document.elementFromPoint((left + right) / 2, y)));
+    const middle = (left + right) / 2;
+    return [top + 2, bottom - 2].every(y => element.contains(document.elementFromPoint(middle, y)));
 }"""
 FORM = """async address => {
     const html = new DOMParser().parseFromString(await (await fetch(address)).text(), "text/html");
@@ -88,7 +90,7 @@ def test_the_portals_header_takes_two_rows_on_a_phone(visit):
         parts = page.locator("header :is(a, button, .badge)").all()
         boxes = [part.bounding_box() for part in parts]
         middles = sorted(box["y"] + box["height"] / 2 for box in boxes)
-        assert sum(b - a > 10 for a, b in zip(middles, middles[1:], strict=False)) == 1
+        assert sum(b - a > 10 for a, b in pairwise(middles)) == 1
         assert max(box["x"] + box["width"] for box in boxes) <= 390
         assert page.locator("header").bounding_box()["height"] < 96
 

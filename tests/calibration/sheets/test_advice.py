@@ -12,7 +12,6 @@ from tests.support.benches import Benches
 from tests.support.browsing import visit
 from tests.support.defined import approved, defined_draft
 from tests.support.documents.defined_sheets import weighed
-from tests.support.documents.runs import ware
 
 
 @pytest.fixture
@@ -58,18 +57,18 @@ def test_slips_cells_other_tables_and_departures_with_figures_stay_apart():
 
 
 def test_each_page_and_a_new_record_say_it_once_and_the_content_keeps_every_point(lab):
-    words, draft = "degrees of freedom. ", ware(lab, "burette", 3, rule="simple")
+    words, draft = "degrees of freedom. ", lab.sample("burette")
     state = lab.state(draft)
     (note,) = (each for each in state["notes"] if words in each["message"])
     assert (note["key"], state["is_judged"]) == ("readings.volume", True)
-    assert note["message"].startswith("At 97.50, 98.75 and 100.00 mL, U rests on only")
+    assert note["message"].startswith("At 5, 15, 20 and 25 mL, U rests on only")
 
     run = submit_run(lab.technician, draft)
     content = run.frozen.content
-    assert [each["code"] for each in content["findings"]].count("low_dof") == 3
+    assert [each["code"] for each in content["findings"]].count("low_dof") == 4
     for address in (run.get_absolute_url(), "/runs/review/"):
         assert visit(lab, lab.reviewer, address).text.count("U rests on only") == 1, address
-    for printed, times in ((content, 1), (content | {"wording": 2}, 3)):
+    for printed, times in ((content, 1), (content | {"wording": 2}, 4)):
         text = lxml.html.fromstring(preview_html(printed, "record")).text_content()
         assert text.count("U rests on only") == times
 
