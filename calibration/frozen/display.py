@@ -33,7 +33,6 @@ from calibration.sheets.layout import APPEARANCES
 from lims.core.text import Text
 from lims.core.text.entries import Entry
 
-_USED_AT = Text("Used at: {points}", "用于：{points}")
 _NOT_READ = {"nominal", "reference", "uncertainties", "cmc"}
 # Short names for a list of runs. A reading that has none goes by its key.
 _READINGS = {
@@ -121,8 +120,7 @@ def _each_once(content: Content) -> list[UsedStandard]:
     """A standard that played two roles is one row."""
     standards: dict[int, UsedStandard] = {}
     for standard in content["standards"]:
-        points = points_served(content, standard["id"])
-        served = _USED_AT.format(points=points) if points else None
+        served = points_served(content, standard["id"])
         roles = standards.setdefault(standard["id"], {**standard, "roles": [], "served": served})["roles"]
         if all(role["role_label"] != standard["role_label"] for role in roles):
             roles.append(standard)

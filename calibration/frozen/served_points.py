@@ -29,21 +29,19 @@ def _point(point: ServedPoint, *, is_repeated: bool) -> Text:
 
 def _in_words(content: Content, points: Sequence[ServedPoint]) -> Text:
     """A table is named where the run has several, and a row where its point comes twice."""
-    read = {
-        table: rows
-        for table in ((each.key, each.title) for each in frozen_procedure(content).tables)
-        if (rows := points_read(content["document"], table[0]))
-    }
+    tables = frozen_procedure(content).tables
+    read = [(table, rows) for table in tables if (rows := points_read(content["document"], table.key))]
     parts = []
-    for (key, title), rows in read.items():
-        if not (own := [point for point in points if point["quantity"] == key]):
+    for table, rows in read:
+        if not (own := [point for point in points if point["quantity"] == table.key]):
             continue
         counts = Counter(row.get("nominal") for row in rows)
-        named = listed_points(_point(each, is_repeated=counts[each["nominal"]] > 1) for each in own)
+        # Bare figures then read alike in both languages, and are printed once.
+        named = _joined((_point(each, is_repeated=counts[each["nominal"]] > 1) for each in own), ", ", ", ")
         if not own[0]["nominal"]:
-            parts.append(title)
+            parts.append(table.title)
         else:
-            parts.append(_OF_TABLE.format(title=title, points=named) if len(read) > 1 else named)
+            parts.append(_OF_TABLE.format(title=table.title, points=named) if len(read) > 1 else named)
     return _joined(parts, "; ", "；")
 
 
