@@ -25,8 +25,11 @@ from lims.api.fields import Numbered, Typed, numbered
 from lims.api.syncing import any_since, latest, newest
 from lims.api.views import Resource, operation
 from lims.core.verdicts import ItemVerdict
+from lims.customers.models import Customer
+from lims.instruments.models import Instrument
 
 _CHANGES = ("signed_at", "issued_at", "ended_at", "replacement__issued_at")
+_MERGES = ("customer__merged__updated_at", "run__instrument__merged__updated_at")
 
 
 class NamedCustomer(TypedDict):
@@ -226,11 +229,17 @@ class Documents(Resource):
         return joined.prefetch_related("submission__recall_decisions")
 
     def changed_at(self) -> Any:
-        return latest(*_CHANGES, newest(_marking().filter(submission=OuterRef("submission")), "at"))
+        return latest(
+            *_CHANGES,
+            newest(_marking().filter(submission=OuterRef("submission")), "at"),
+            # A merge moves it to the survivor.
+            newest(Customer.objects.filter(merged_into=OuterRef("customer"))),
+            newest(Instrument.objects.filter(merged_into=OuterRef("run__instrument"))),
+        )
 
     def may_have_changed(self, moment: datetime) -> list[Q]:
         decided = _marking().filter(at__gte=moment).values("submission")
-        return [*any_since(moment, *_CHANGES), Q(submission__in=decided)]
+        return [*any_since(moment, *_CHANGES, *_MERGES), Q(submission__in=decided)]
 
     def updated_since(self, moment: datetime) -> Q:
         # Until it is issued, it goes between rendering and failed with no date.
