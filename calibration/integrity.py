@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from calibration.frozen.freezing import digest
 from calibration.models import Action, Run, State, Step, Submission
+from calibration.models.verdicts import verdict_in
 from calibration.workflow import TRANSITIONS
 from lims.audit.integrity import batches, entries_about, vanished
 from lims.audit.models import AuditEntry
@@ -73,6 +74,8 @@ def _submissions(run: Run) -> Iterator[str]:
             yield f"its frozen content (submission {pk}) was altered"
         elif pk not in submitted:
             yield f"nobody handed in its submission {pk}"
+        elif submission.verdict != verdict_in(submission.content):
+            yield f"the verdict that its submission {pk} is listed under is not the one that it gives"
         elif {use.certificate_id for use in submission.uses.all()} != {
             standard["certificate"]["id"] for standard in submission.content["standards"]
         }:

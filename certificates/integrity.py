@@ -50,12 +50,18 @@ def check_certificates() -> Iterator[str]:
 def _merges() -> dict[int, int]:
     """Which customer went into which, by the audit trail: the register's own word would prove nothing."""
     gone = Customer.objects.filter(merged_into__isnull=False).values("pk")
-    entries = AuditEntry.objects.filter(subject_type="customers.customer", subject_id__in=gone, action="merged")
+    entries = AuditEntry.objects.filter(
+        subject_type="customers.customer", subject_id__in=gone, action="merged"
+    )
     return {entry.subject_id: entry.changes["merged_into"][1] for entry in entries}
 
 
 def _signing(
-    certificate: Certificate, made: AuditEntry | None, signature: Step | None, submission: Submission | None, merges: dict[int, int]
+    certificate: Certificate,
+    made: AuditEntry | None,
+    signature: Step | None,
+    submission: Submission | None,
+    merges: dict[int, int],
 ) -> Iterator[str]:
     if not (made and signature and submission):
         yield "its signature, its content or its audit entry is missing"
@@ -78,6 +84,8 @@ def _signing(
         valid_until(submission.content),
     ):
         yield "its kind or its last day of validity is not what was signed"
+    if certificate.verdict != submission.verdict:
+        yield "the verdict that it is listed under is not what was signed"
     # A customer is merged away only once, so no chain is longer than this.
     for _step in merges:
         if customer not in merges:

@@ -15,10 +15,10 @@ from calibration.authorisations import require_authorisation
 from calibration.models import Run, State
 from lims.accounts.models import Role, User
 from lims.audit.services import audit, save_audited
+from lims.core.merged import surviving_id
 from lims.core.models import stale_error
 from lims.core.text import tidy
 from lims.core.text.reasons import read_reason
-from lims.core.merged import surviving_id
 from lims.customers.models import Customer
 from lims.files.downloads import file_response
 from lims.files.models import StoredFile

@@ -34,9 +34,11 @@ _POINT = Entry("nominal", Text("Calibration point", "校准点"), measure=volume
 _STOPWATCH = Role("stopwatch", Text("Stopwatch", "秒表"), "stopwatch")
 
 
-def diameter_entry(hint: Text) -> Entry:
+def diameter_entry(hint: Text, *, is_needed: bool = False) -> Entry:
     label = Text("Inner diameter at the mark", "标线处内径")
-    return Entry("neck_diameter", label, measure=ware.DIAMETER, required=False, hint=hint)
+    return Entry(
+        "neck_diameter", label, measure=ware.DIAMETER, required=False, hint=hint, is_needed=is_needed
+    )
 
 
 def item_entries(materials: tuple[tuple[str, Text], ...], *own: Entry) -> tuple[Entry, ...]:

@@ -18,7 +18,9 @@ def former_owners(instrument: Instrument) -> list[tuple[int, date]]:
     ids = [instrument.pk, *instrument.merged.values_list("pk", flat=True)]
     about = AuditEntry.objects.filter(subject_type=instrument._meta.label_lower, subject_id__in=ids)
     changes = about.filter(action="changed", changes__has_key="customer").order_by("pk")
-    return [(surviving_id(Customer, each.changes["customer"][0]), timezone.localdate(each.at)) for each in changes]
+    return [
+        (surviving_id(Customer, each.changes["customer"][0]), timezone.localdate(each.at)) for each in changes
+    ]
 
 
 def settle_owner(filed: FiledCertificate) -> None:

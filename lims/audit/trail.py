@@ -44,7 +44,11 @@ KINDS.update(
         "accounts.apitoken": Kind(pgettext_lazy("audit", "API token"), is_open=False),
         "customers.customer": Kind(
             pgettext_lazy("audit", "Customer"),
-            parts=lambda customer: [customer.contacts.all(), customer.departments.all(), customer.merged.all()],
+            parts=lambda customer: [
+                customer.contacts.all(),
+                customer.departments.all(),
+                customer.merged.all(),
+            ],
         ),
         "files.storedfile": Kind(
             pgettext_lazy("audit", "File"), is_open=False, name=lambda file: file.sha256[:12]

@@ -64,7 +64,10 @@ class CustomerViewSet(Resource):
         """It is added even if it has likely twins, which the answer names."""
         added = save_customer(self.user, Customer(**self.sent()))
         twins = [each for each in likely_twins(added.name) if each != added]
-        doubts = {"likely_twins": [each.pk for each in twins], "warnings": [twin_warning(each.name) for each in twins]}
+        doubts = {
+            "likely_twins": [each.pk for each in twins],
+            "warnings": [twin_warning(each.name) for each in twins],
+        }
         return Response({**self.shown(added), **doubts}, 201)
 
     @operation("Change a customer", CustomerSerializer, CustomerChange, roles=INTAKE)

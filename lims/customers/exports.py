@@ -15,7 +15,9 @@ def _departments(customer: Customer) -> str:
 
 
 def customer_table(found: CustomerQuerySet) -> Table:
-    columns = list(fields(Customer, "name name_en address address_en contact phone email declines_reminders notes"))
+    columns = list(
+        fields(Customer, "name name_en address address_en contact phone email declines_reminders notes")
+    )
     if Contact.objects.exists():
         columns.append((_("Further contacts"), _contacts))
         found = found.prefetch_related("contacts")

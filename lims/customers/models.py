@@ -30,7 +30,8 @@ class CustomerData(KeyedQuerySet[Owned]):
 
     def unmerged(self) -> Self:
         """Without those that were merged into another, which only lead there."""
-        return self.filter(merged_into=None) if can_be_merged(self.model) else self.all()
+        # As a negation, which no planner takes for a reason to use that key's index.
+        return self.exclude(merged_into__isnull=False) if can_be_merged(self.model) else self.all()
 
     def shown_to_customer(self, customer_id: int) -> Self:
         return self.none()

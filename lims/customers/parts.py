@@ -5,7 +5,10 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q, QuerySet
+from django.templatetags.static import static
 from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
 from lims.customers.models import Contact, Department
 
@@ -13,6 +16,12 @@ _IN_USE: dict[str, tuple[Any, Q]] = {
     "contact": (Contact, Q(has_left=False)),
     "department": (Department, Q(is_closed=False)),
 }
+
+
+class _FollowingSelect(forms.Select):
+    def render(self, *args: Any, **options: Any) -> SafeString:
+        select = super().render(*args, **options)
+        return format_html('{}<script type="module" src="{}"></script>', select, static("customers/parts.js"))
 
 
 def parts_of(name: str, customer: object, held: int | None = None) -> QuerySet:
@@ -32,5 +41,4 @@ def offer_part(form: forms.ModelForm, name: str) -> None:
     if not (_IN_USE[name][0].objects if chooses else field.queryset).exists():
         del form.fields[name]
     elif chooses:
-        asks = {"hx-get": reverse(f"preview_{name}s"), "hx-include": "#id_customer"}
-        field.widget.attrs |= asks | {"hx-trigger": "change from:#id_customer", "hx-sync": "this:replace"}
+        field.widget = _FollowingSelect({"data-parts": reverse(f"preview_{name}s")}, field.choices)

@@ -26,7 +26,9 @@ def save_customer(actor: User, customer: Customer) -> Customer:
 
 
 def _check_stays(part: Contact | Department) -> None:
-    if part.pk and type(part).objects.filter(pk=part.pk, version=part.version).exclude(customer=part.customer_id):
+    if part.pk and type(part).objects.filter(pk=part.pk, version=part.version).exclude(
+        customer=part.customer_id
+    ):
         raise ValidationError({"customer": _("It stays with its customer. Add a new one instead.")})
 
 

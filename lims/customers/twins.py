@@ -14,7 +14,7 @@ _KEYS_A_QUERY = 500
 
 
 def twins_by_name(names: Iterable[str]) -> dict[str, list[Customer]]:
-    """For staff. One look into an index for each 500 names. A former name gives the customer that was kept."""
+    """For staff. It takes one query for 500 names. A former name gives the customer that was kept."""
     keys = {name: twin_key(name) for name in names}
     wanted = sorted(set(keys.values()))
     found: dict[str, dict[int, Customer]] = defaultdict(dict)
@@ -22,7 +22,9 @@ def twins_by_name(names: Iterable[str]) -> dict[str, list[Customer]]:
         alike = Customer.objects.filter(twin_key__in=wanted[start : start + _KEYS_A_QUERY])
         for each in alike.select_related("merged_into").order_by():
             found[each.twin_key][survivor(each).pk] = survivor(each)
-    return {name: [each for _pk, each in sorted(found[key].items())[:MOST_TWINS]] for name, key in keys.items()}
+    return {
+        name: [each for _pk, each in sorted(found[key].items())[:MOST_TWINS]] for name, key in keys.items()
+    }
 
 
 def likely_twins(name: str) -> list[Customer]:

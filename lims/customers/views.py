@@ -33,7 +33,11 @@ def customers(request: Request) -> HttpResponse:
 def customer(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Customer.objects.visible_to(request.user), pk=pk)
     owned = Instrument.objects.visible_to(request.user).filter(customer=found)
-    context: dict[str, object] = {"customer": found, "instruments": owned[:PAGE_SIZE], "instrument_count": owned.count()}
+    context: dict[str, object] = {
+        "customer": found,
+        "instruments": owned[:PAGE_SIZE],
+        "instrument_count": owned.count(),
+    }
     kept_there = Count("instruments", filter=Q(instruments__merged_into=None))
     context |= {
         "contacts": found.contacts.select_related("department").order_by("has_left", "pk"),
@@ -77,7 +81,9 @@ def edit_department(request: Request, pk: int = 0, customer_id: int = 0) -> Http
     if pk:
         found = get_object_or_404(Department.objects.visible_to(request.user), pk=pk)
     else:
-        found = Department(customer=get_object_or_404(Customer.objects.visible_to(request.user), pk=customer_id))
+        found = Department(
+            customer=get_object_or_404(Customer.objects.visible_to(request.user), pk=customer_id)
+        )
     return form_page(
         request,
         DepartmentForm(instance=found, **posted(request)),

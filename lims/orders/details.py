@@ -20,7 +20,7 @@ def label_of(name: str) -> str:
     return str(capfirst(Instrument._meta.get_field(name).verbose_name))  # type: ignore[union-attr]
 
 
-def _serials(serials: list[str]) -> str:
+def serials_in_short(serials: list[str]) -> str:
     return ", ".join(serials[:_NAMED]) + (f" … ({len(serials)})" if len(serials) > _NAMED else "")
 
 
@@ -65,7 +65,7 @@ class Completion:
     def filled(self) -> list[str]:
         message = _("%(label)s “%(typed)s” was added to the register for: %(serials)s")
         return [
-            message % {"label": label, "typed": typed, "serials": _serials(serials)}
+            message % {"label": label, "typed": typed, "serials": serials_in_short(serials)}
             for (label, typed), serials in self._filled.items()
         ]
 
@@ -76,6 +76,6 @@ class Completion:
             "Edit the instrument if that is wrong."
         )
         return [
-            message % {"label": label, "typed": typed, "held": held, "serials": _serials(serials)}
+            message % {"label": label, "typed": typed, "held": held, "serials": serials_in_short(serials)}
             for (label, typed, held), serials in self._kept.items()
         ]

@@ -58,7 +58,9 @@ def _size(instrument: Instrument) -> tuple[str, str | None]:
 
 def like_numbered(instrument: Instrument) -> list[Instrument]:
     """Its owner's instruments of nearly its number, itself among them."""
-    return list(dict.fromkeys(Owned(instrument, near=instrument.serial_number).near(instrument.serial_number)))
+    return list(
+        dict.fromkeys(Owned(instrument, near=instrument.serial_number).near(instrument.serial_number))
+    )
 
 
 class Owned:

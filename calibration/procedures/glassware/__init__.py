@@ -15,6 +15,7 @@ _DIAMETER = ware_form.diameter_entry(
         "A run needs it for the meniscus term, unless the procedure's settings state that term.",
         "用于评定弯月面调定的不确定度；校准项目设置中已给出该分量时可不填。",
     ),
+    is_needed=True,
 )
 
 PROCEDURE = Procedure(

@@ -19,6 +19,8 @@ class Entry:
     choices: tuple[tuple[str, Text], ...] = ()
     required: bool = True
     hint: Text | None = None
+    # Of an item's data: the register does without it, but its calculation does not. Booking asks for it.
+    is_needed: bool = False
 
     @property
     def max_length(self) -> int:

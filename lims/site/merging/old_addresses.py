@@ -24,7 +24,11 @@ class OldAddresses:
         response = self.get_response(request)
         if response.status_code != 404 or not (match := _IN_PATH.search(request.path)):
             return response
-        if not request.resolver_match or request.path.startswith("/api/") or not request.user.is_authenticated:
+        if (
+            not request.resolver_match
+            or request.path.startswith("/api/")
+            or not request.user.is_authenticated
+        ):
             return response
         # Staff see every survivor. Anyone else must not learn of a merge that is none of theirs.
         if not (kept := _MODELS[match[1]].objects.visible_to(request.user).filter(merged=match[2]).first()):
@@ -37,7 +41,7 @@ class OldAddresses:
         if match and request.path.startswith("/api/") and kwargs.get("pk") == int(match[2]):
             kwargs["pk"] = surviving_id(_MODELS[match[1]], kwargs["pk"])
         for name, model in _MODELS.items():
-            if re.fullmatch("[0-9]{1,12}", asked := request.GET.get(name, "")):
-                if (kept := surviving_id(model, int(asked))) != int(asked):
-                    request.GET = request.GET.copy()
-                    request.GET[name] = str(kept)
+            asked = request.GET.get(name, "")
+            if re.fullmatch("[0-9]{1,12}", asked) and (kept := surviving_id(model, int(asked))) != int(asked):
+                request.GET = request.GET.copy()
+                request.GET[name] = str(kept)

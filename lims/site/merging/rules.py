@@ -30,7 +30,9 @@ def _against_instruments(gone: Instrument, kept: Instrument) -> Iterator[str]:
         message = _("Both are in order %(number)s. If that is a mistake, take one out of it first.")
         yield message % {"number": together.order.number}
     elif here[0] and here[1]:
-        message = _("Both are in the laboratory, in %(one)s and %(other)s. Take one out, or give it back, first.")
+        message = _(
+            "Both are in the laboratory, in %(one)s and %(other)s. Take one out, or give it back, first."
+        )
         yield message % {"one": here[0].order.number, "other": here[1].order.number}
     if (one := open_draft(gone)) and (other := open_draft(kept)):
         message = _("Each has a draft, %(one)s and %(other)s. Cancel or submit one first.")

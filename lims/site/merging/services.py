@@ -1,7 +1,7 @@
 """Merging, and its preview: the same steps, rolled back."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -33,7 +33,7 @@ MOST_TWINS = 50
 
 
 class Gain(NamedTuple):
-    """How much a login comes to see that it did not, by model. One that is switched off would, once it is on."""
+    """How much a login comes to see that it did not, by model, whether or not it is switched on."""
 
     login: User
     counts: dict[str, int]
@@ -41,13 +41,13 @@ class Gain(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a merge does. `seen` stands for it, so that nothing else is done than what a manager looked over."""
+    """What a merge does. `seen` stands for who comes to see what, as a manager looked that over."""
 
     moved: dict[str, int]
     gains: list[Gain]
     mail_to: list[str]
     seen: str
-    consequences: Consequences = Consequences()
+    consequences: Consequences = field(default_factory=Consequences)
     # Pairs of instruments, one of each customer, that have one serial number and model.
     twins: tuple[tuple[Instrument, Instrument], ...] = ()
 
@@ -68,7 +68,9 @@ def _carry_out(actor: User, gone: Any, kept: Any) -> tuple[Outcome, Moves]:
     check_pair(gone, kept)
     owners = {_owner_id(gone), _owner_id(kept)}
     before = {pk: sight_of(pk) for pk in owners}
-    logins = list(User.objects.filter(customer__in=owners).select_related("customer").order_by("customer", "pk"))
+    logins = list(
+        User.objects.filter(customer__in=owners).select_related("customer").order_by("customer", "pk")
+    )
     rows, now = type(gone).objects, timezone.now()
     # Above both, so that a version read under either id is stale.
     stamp = {"version": max(gone.version, kept.version) + 1, "updated_at": now}
@@ -83,9 +85,9 @@ def _carry_out(actor: User, gone: Any, kept: Any) -> tuple[Outcome, Moves]:
     counts = {pk: gained(sight, after) for pk, sight in before.items()}
     gains = [Gain(login, counts[login.customer_id or 0]) for login in logins]
     moved: Counter[str] = Counter()
-    for field, source, _target, ids in moves:
-        if field.related_model is type(gone) and field.name != "merged_into" and source == gone.pk:
-            moved[field.model._meta.label_lower] += len(ids)
+    for key, source, _target, ids in moves:
+        if key.related_model is type(gone) and key.name != "merged_into" and source == gone.pk:
+            moved[key.model._meta.label_lower] += len(ids)
     mail_to = addresses_of(Customer.objects.get(pk=_owner_id(kept)))
     who = [(gain.login.pk, gain.login.is_active, gain.counts) for gain in gains]
     shown = (gone.pk, gone.version, kept.pk, kept.version, who, mail_to)
@@ -131,10 +133,10 @@ def preview_merge(actor: User, gone: Mergeable, kept: Mergeable) -> Outcome:
 
 def _audit_moves(actor: User, moves: Moves, reason: str) -> None:
     """In the history of each thing in the register. Runs and certificates are listed in the merge's entry."""
-    for field, source, target, ids in moves:
-        if issubclass(field.model, Registered):
-            for row in field.model._base_manager.in_bulk(ids).values():
-                audit(actor, "moved_by_merge", row, {field.name: [source, target]}, reason=reason)
+    for key, source, target, ids in moves:
+        if issubclass(key.model, Registered):
+            for row in key.model._base_manager.in_bulk(ids).values():
+                audit(actor, "moved_by_merge", row, {key.name: [source, target]}, reason=reason)
 
 
 def merge(actor: User, gone: Mergeable, kept: Mergeable, reason: str, seen: str | None = None) -> Mergeable:
@@ -155,9 +157,9 @@ def merge(actor: User, gone: Mergeable, kept: Mergeable, reason: str, seen: str 
                 message = _("Something has changed since the preview. Look it over again.")
                 raise ValidationError(message, code="stale")
             signed = {
-                f"moved_{field.model._meta.model_name}s": ids
-                for field, _source, _target, ids in moves
-                if field.model._meta.label in {"calibration.Run", "certificates.Certificate"}
+                f"moved_{key.model._meta.model_name}s": ids
+                for key, _source, _target, ids in moves
+                if key.model._meta.label in {"calibration.Run", "certificates.Certificate"}
             }
             logins = [gain.login.pk for gain in outcome.gains if any(gain.counts.values())]
             changes = {

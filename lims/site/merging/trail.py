@@ -17,6 +17,8 @@ FIELDS.update(
         "merged_from": Field(pgettext_lazy("audit", "Merged away")),
         "gained_sight": Field(pgettext_lazy("audit", "Logins that see more"), model="accounts.user"),
         "moved_runs": Field(pgettext_lazy("audit", "Runs moved"), model="calibration.run"),
-        "moved_certificates": Field(pgettext_lazy("audit", "Certificates moved"), model="certificates.certificate"),
+        "moved_certificates": Field(
+            pgettext_lazy("audit", "Certificates moved"), model="certificates.certificate"
+        ),
     }
 )

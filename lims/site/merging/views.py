@@ -27,7 +27,9 @@ MOST_OFFERED = 30
 
 
 class MergeForm(forms.Form):
-    reason = TextField(label=gettext_lazy("Reason"), max_length=MAX_REASON, widget=forms.Textarea({"rows": 2}))
+    reason = TextField(
+        label=gettext_lazy("Reason"), max_length=MAX_REASON, widget=forms.Textarea({"rows": 2})
+    )
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
 
 
@@ -42,12 +44,18 @@ def choose(request: Request, model: Any, pk: int) -> HttpResponse:
     is_customer, others = model is Customer, visible.exclude(pk=pk)
     if request.GET.get("q", "").strip():
         rows = others if is_customer else others.filter(customer=gone.customer_id)
-        search = (CustomerSearch if is_customer else InstrumentSearch)({"q": request.GET["q"]}, rows, request=request)
+        search = (CustomerSearch if is_customer else InstrumentSearch)(
+            {"q": request.GET["q"]}, rows, request=request
+        )
         found = list(search.qs[:MOST_OFFERED]) if search.is_valid() else []
     else:
-        found = [each for each in (likely_twins(gone.name) if is_customer else like_numbered(gone)) if each != gone]
+        found = [
+            each for each in (likely_twins(gone.name) if is_customer else like_numbered(gone)) if each != gone
+        ]
     offered = [(each, reverse(_route(model), args=[pk, each.pk])) for each in found[:MOST_OFFERED]]
-    return render(request, "merging/choose.html", {"gone": gone, "offered": offered, "is_customer": is_customer})
+    return render(
+        request, "merging/choose.html", {"gone": gone, "offered": offered, "is_customer": is_customer}
+    )
 
 
 def _counted(outcome: Outcome) -> dict[str, Any]:

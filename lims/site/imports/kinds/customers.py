@@ -7,12 +7,13 @@ from functools import partial
 from lims.accounts.access import INTAKE
 from lims.accounts.models import User
 from lims.core.text import Text
+from lims.core.text.language import local
 from lims.customers.models import Customer
-from lims.customers.services import save_customer
 from lims.customers.names import twin_key
+from lims.customers.services import save_customer
 from lims.customers.twins import twin_warning, twins_by_name
 from lims.site.imports.columns import Column, of_field
-from lims.site.imports.files.cells import as_words, folded
+from lims.site.imports.files.cells import folded
 from lims.site.imports.kinds import register_rows
 from lims.site.imports.kinds.kind import Counted, Kind, Write
 from lims.site.imports.rows import REQUIRED, Row
@@ -28,6 +29,7 @@ _FIELDS = {
     "declines_reminders": "不发送到期提醒|no reminders",
     "notes": register_rows.NOTES_SYNONYMS,
 }
+_MERGED = Text("It was merged into {name}, which stays as it is.", "已并入{name}，不作更改。")
 
 
 def _columns() -> list[Column]:
@@ -38,15 +40,20 @@ def _columns() -> list[Column]:
 
 def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]:
     customers, repeats = register_rows.Customers(actor), register_rows.Repeats()
-    twins = twins_by_name(as_words(row.cells["name"]) for row in rows if "name" in row.cells)
+    read = {row: register_rows.read_fields(row, Customer, _FIELDS) for row in rows}
+    twins = twins_by_name(values["name"] for values in read.values() if "name" in values)
     in_file: dict[str, str] = {}
     for row in counted(rows):
-        values = register_rows.read_fields(row, Customer, _FIELDS)
+        values = read.pop(row)
         row.name = values.pop("name", "")
         if not row.name:
             row.refuse(REQUIRED, "name")
             continue
         stored = row.read("name", customers.named)
+        if stored and folded(stored.name) != folded(row.name):
+            # An old list must not bring the other's address back.
+            row.note, row.link = local(_MERGED.format(name=stored.name)), stored.get_absolute_url()
+            continue
         if not repeats.is_first(row, stored.pk if stored else folded(row.name), values):
             continue
         customer = copy(stored) if stored else Customer(name=row.name)
@@ -54,7 +61,10 @@ def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]
         register_rows.check(row, customer)
         row.is_new, row.link = not stored, stored.get_absolute_url() if stored else ""
         if not stored:
-            alike = [*(each.name for each in twins.get(row.name, ())), in_file.setdefault(twin_key(row.name), row.name)]
+            alike = [
+                *(each.name for each in twins.get(row.name, ())),
+                in_file.setdefault(twin_key(row.name), row.name),
+            ]
             row.note = " ".join(twin_warning(name) for name in alike if name != row.name)
         before = register_rows.described(stored, _FIELDS) if stored else {}
         if register_rows.note_changes(row, before, register_rows.described(customer, _FIELDS)):

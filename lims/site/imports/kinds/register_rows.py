@@ -160,7 +160,9 @@ def instruments_numbered(actor: User, rows: Sequence[Row]) -> dict[tuple[int, st
     loaded = visible.in_bulk([*ids, *dict(former)])
     # The number of one that was merged away names the one that was kept.
     for pk, serial in [*((pk, loaded[pk].serial_number) for pk in sorted(ids)), *former]:
-        if pk in loaded and loaded[pk] not in (same := found.setdefault((loaded[pk].customer_id, serial.lower()), [])):
+        if pk in loaded and loaded[pk] not in (
+            same := found.setdefault((loaded[pk].customer_id, serial.lower()), [])
+        ):
             same.append(loaded[pk])
     return found
 
