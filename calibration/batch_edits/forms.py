@@ -33,7 +33,7 @@ class BatchEditForm(forms.Form):
     def __init__(self, instruments: Sequence[Instrument], **options: Any) -> None:
         super().__init__(**options)
         first = instruments[0]
-        departments = Department.objects.filter(customer=first.customer_id)
+        departments = Department.objects.filter(customer=first.customer_id, is_closed=False)
         if all(each.customer_id == first.customer_id for each in instruments) and departments.exists():
             self.fields["department"] = forms.ModelChoiceField(
                 departments, label=capfirst(_("department")), empty_label=""

@@ -10,6 +10,7 @@ from lims.core.spreadsheets.exports import Column, fields
 from lims.core.spreadsheets.tables import Cell, figure
 from lims.core.text.entries import Entry
 from lims.core.text.language import local
+from lims.customers.models import Department
 from lims.instruments.kinds import KINDS
 from lims.instruments.models import Instrument, InstrumentQuerySet
 
@@ -40,11 +41,18 @@ def retirement_columns(found: InstrumentQuerySet) -> list[Column]:
     return fields(Instrument, "retired_on") if found.filter(retired_on__isnull=False).exists() else []
 
 
+def _department_column(found: InstrumentQuerySet) -> list[Column]:
+    """Only where one of them has a department."""
+    names = dict(Department.objects.filter(pk__in=found.values("department")).values_list("pk", "name"))
+    return [(_("department"), lambda instrument: names.get(instrument.department_id))] if names else []
+
+
 def instrument_columns(found: InstrumentQuerySet) -> list[Column]:
     return [
         (_("customer"), "customer.name"),
         (_("procedure"), lambda instrument: local(instrument.kind.title)),
         *fields(Instrument, "name name_en model serial_number maker asset_number interval_months"),
+        *_department_column(found),
         *_item_columns(found),
         *fields(Instrument, "notes"),
         *retirement_columns(found),

@@ -11,6 +11,7 @@ from lims.core.text import InputError, tidy
 from lims.core.text.language import local
 from lims.core.text.reasons import MAX_REASON
 from lims.customers.models import Customer
+from lims.customers.parts import offer_part
 from lims.instruments.intervals import read_interval
 from lims.instruments.models import LONGEST_INTERVAL, Instrument
 
@@ -34,6 +35,7 @@ class InstrumentForm(RegisterForm):
             "model",
             "maker",
             "asset_number",
+            "department",
             "interval_months",
             "notes",
         ]
@@ -44,6 +46,7 @@ class InstrumentForm(RegisterForm):
     def __init__(self, *args: Any, user: User, **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields["customer"].queryset = Customer.objects.visible_to(user)  # type: ignore[attr-defined]
+        offer_part(self, "department")
         if self.instance.customer_id and not self.instance.pk and not self.is_bound:
             # In a copy, this is all that there is to type.
             self.fields["serial_number"].widget.attrs["autofocus"] = True

@@ -15,7 +15,7 @@ from lims.core.lists.keys import EnglishSortKey, SortKey
 from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
 from lims.core.text.language import local
-from lims.customers.models import Customer, CustomerData
+from lims.customers.models import Customer, CustomerData, check_is_theirs
 from lims.instruments.kinds import KINDS, NO_PROCEDURE, InstrumentKind, kind_at
 
 LONGEST_INTERVAL = 240
@@ -104,6 +104,7 @@ class Instrument(Registered):
     def clean(self) -> None:
         if self.has_procedure and self.procedure not in KINDS:
             raise ValidationError(_("There is no such procedure."))
+        check_is_theirs(self, "department")
         self.read_item()
         if not self.pk:
             self.kind.require_in_use()
@@ -171,7 +172,7 @@ class Instrument(Registered):
             # Only their names tell a calliper from a micrometer.
             same["name"] = self.name
         # Not `iexact`, which on SQLite cannot use the index.
-        numbered = Instrument.objects.alias(serial=Upper("serial_number"))
+        numbered = Instrument.objects.unmerged().alias(serial=Upper("serial_number"))
         alike = numbered.filter(serial=Upper(models.Value(self.serial_number)), **same).exclude(pk=self.pk)
         return any(other.item_by_value() == self.item_by_value() for other in alike)
 

@@ -70,6 +70,9 @@ def order_table(found: OrderQuerySet) -> Table:
         *verdict_counts(found),
         *_endings(OrderItem.objects.all(), found),
     ]
+    if found.filter(contact__isnull=False).exists():
+        columns.append((_("contact"), lambda order: order.contact and order.contact.name))
+        found = found.prefetch_related("contact")
     return table_of(_("Orders"), found, columns)
 
 

@@ -16,7 +16,7 @@ from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
 from lims.core.text import Text, narrow
 from lims.core.verdicts.items import by_verdict
-from lims.customers.models import Customer, CustomerData
+from lims.customers.models import Customer, CustomerData, check_is_theirs
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.numbering.numbered import NumberedWhenAdded
 from lims.orders import stages
@@ -130,6 +130,7 @@ class Order(Registered, NumberedWhenAdded):
 
     def clean(self) -> None:
         _drop_calibration_wishes(self)
+        check_is_theirs(self, "contact")
         errors, today = {}, timezone.localdate()
         for name in ("received_on", "returned_on"):
             if (getattr(self, name) or today) > today:

@@ -17,6 +17,7 @@ from lims.orders.admission import retirement_warning
 from lims.orders.booking import MAX_POINTS, Booked, book_known, book_one, read_points
 from lims.orders.details import DESCRIBED
 from lims.orders.models import MAX_ENDING_REASON, Order, OrderItem
+from lims.orders.needs import needs_of
 from lims.orders.services import describe_item
 from lims.orders.stages import Ending, Stage
 from lims.orders.verifications import cannot_verify
@@ -97,7 +98,8 @@ def _like(sent: dict[str, Any]) -> Instrument:
 def _book(actor: User, order: Order, sent: dict[str, Any]) -> Booked:
     if "instrument" in sent:
         refuse_unknown(sent, ["instrument", *Wishes().fields])
-        booked = Booked(book_known(actor, order, [sent["instrument"]]), 1, [], [])
+        warnings = [need.warning for need in needs_of([sent["instrument"]])]
+        booked = Booked(book_known(actor, order, [sent["instrument"]]), 1, [], warnings)
     else:
         serial = tidy(narrow(sent.get("serial_number", "")))
         booked = book_one(actor, order, _like(sent), serial, insist=sent.get("insist", False))

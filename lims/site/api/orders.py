@@ -107,7 +107,7 @@ class OrderItemSerializer(Shown):
 
 
 class OrderSerializer(Shown):
-    staff_only = ("notes", "brought_by", "returned_to")
+    staff_only = ("notes", "contact", "brought_by", "returned_to")
     number = serializers.CharField()
     items = OrderItemSerializer(many=True)
 

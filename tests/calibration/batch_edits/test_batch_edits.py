@@ -10,6 +10,8 @@ from lims.instruments.kinds import NO_PROCEDURE
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
 
+JSON = "application/json"
+
 
 def stored(*names):
     return list(Instrument.objects.order_by("pk").values_list(*names))
@@ -63,7 +65,7 @@ def test_the_api_sets_item_data_on_one_kind_and_names_what_it_refuses(lab):
     api = lab.api(lab.technician)
 
     def post(**sent):
-        return api.post("/api/v1/instruments/edit-many/", {"instruments": ids} | sent, format="json")
+        return api.post("/api/v1/instruments/edit-many/", {"instruments": ids} | sent, JSON)
 
     for fault, sent in (
         ("item.division", {"item": {"division": "fine"}}),

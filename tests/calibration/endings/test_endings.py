@@ -17,6 +17,8 @@ from lims.orders.models import Order, OrderItem
 from lims.orders.services import remove_item, return_order
 from tests.support.laboratory import MASS, day
 
+JSON = "application/json"
+
 
 def order_of(item):
     return Order.objects.with_progress().get(pk=item.order_id)
@@ -117,9 +119,9 @@ def test_the_api_ends_a_run_that_was_started_before_the_booking_and_undoes_that(
     run = lab.draft()
     (item,) = book(run.instrument)
     api, address = lab.api(lab.technician), f"/api/v1/order-items/{item.pk}/"
-    ended = api.post(f"{address}end/", {"version": 1, "ending": "unfit", "reason": "cracked"}).json(, format="json")
+    ended = api.post(f"{address}end/", {"version": 1, "ending": "unfit", "reason": "cracked"}, JSON).json()
     assert (ended["ending_reason"], ended["run"]) == ("cracked", None)
     assert Run.objects.get(pk=run.pk).state == "cancelled"
-    assert api.post(f"{address}undo-ending/", {"version": 1, "reason": "slip"}, format="json").status_code == 409
-    undone = api.post(f"{address}undo-ending/", {"version": 2, "reason": "slip"}).json(, format="json")
+    assert api.post(f"{address}undo-ending/", {"version": 1, "reason": "slip"}, JSON).status_code == 409
+    undone = api.post(f"{address}undo-ending/", {"version": 2, "reason": "slip"}, JSON).json()
     assert (undone["ending"], undone["run"], undone["is_done"]) == (None, run.pk, False)

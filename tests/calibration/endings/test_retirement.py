@@ -13,6 +13,8 @@ from lims.orders.requests import requestable
 from lims.orders.services import save_order
 from tests.support.laboratory import day
 
+JSON = "application/json"
+
 
 def test_its_owner_retires_an_overdue_instrument_which_leaves_the_lists_until_it_is_brought_back(lab):
     instrument, owner = lab.instrument(), lab.users["customer-a"]
@@ -36,9 +38,7 @@ def test_its_owner_retires_an_overdue_instrument_which_leaves_the_lists_until_it
     assert [each["retired_on"] for each in api.get("/api/v1/instruments/").json()["results"]] == [str(day())]
     assert api.get("/api/v1/instruments/?use=in_use").json()["results"] == []
 
-    back = api.post(
-        f"/api/v1/instruments/{instrument.pk}/bring-back/", {"version": instrument.version}, format="json"
-    )
+    back = api.post(f"/api/v1/instruments/{instrument.pk}/bring-back/", {"version": instrument.version})
     assert back.json()["retired_on"] is None
     assert list(due_by(Instrument.objects.all(), day())) == [instrument]
 
@@ -58,6 +58,6 @@ def test_booking_a_retired_instrument_asks_at_the_desk_and_only_warns_in_the_api
     assert list(Instrument.objects.in_use()) == [first]
 
     sent = {"items": [{"instrument": second.pk}]}
-    answer = lab.api(lab.technician).post(f"/api/v1/orders/{order.pk}/book/", sent, format="json")
+    answer = lab.api(lab.technician).post(f"/api/v1/orders/{order.pk}/book/", sent, JSON)
     assert answer.status_code == 201
     assert "is retired" in answer.json()["warnings"][0]

@@ -18,6 +18,7 @@ from lims.instruments.intervals import read_interval
 from lims.instruments.kinds import KINDS, NO_PROCEDURE, every_kind, first_names, kind_at
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
+from lims.orders.admission import retirement_warning
 from lims.orders.known_instruments import conflicts, fits
 from lims.site.imports.columns import Column, Headings, field_label, merged, of_entry, of_field
 from lims.site.imports.files.cells import Cell, as_words, folded
@@ -275,6 +276,8 @@ def _plan(actor: User, rows: Sequence[Row], counted: Counted) -> Iterator[Write]
         row.name = str(instrument)
         row.is_new, row.link = not stored, stored.get_absolute_url() if stored else ""
         row.note = local(_NAMESAKE) if wanted.namesakes and not stored else ""
+        if stored and stored.retired_on:
+            row.note = retirement_warning(stored)
         if register_rows.note_changes(row, _described(stored) if stored else {}, after):
             yield row, partial(save_instrument, actor, instrument)
 
