@@ -38,7 +38,7 @@ def test_its_owner_retires_an_overdue_instrument_which_leaves_the_lists_until_it
     assert [each["retired_on"] for each in api.get("/api/v1/instruments/").json()["results"]] == [str(day())]
     assert api.get("/api/v1/instruments/?use=in_use").json()["results"] == []
 
-    back = api.post(f"/api/v1/instruments/{instrument.pk}/bring-back/", {"version": instrument.version})
+    back = api.post(f"/api/v1/instruments/{instrument.pk}/bring-back/", {"version": instrument.version}, JSON)
     assert back.json()["retired_on"] is None
     assert list(due_by(Instrument.objects.all(), day())) == [instrument]
 
