@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from calibration.attachments.services import carry_over_attachments
 from calibration.authorisations import require_authorisation
+from calibration.joint_sheets.sharing import join_amendment
 from calibration.models import Run, State
 from calibration.sheets.drafts import locked
 from calibration.sheets.wishes import taken_wishes
@@ -21,6 +22,8 @@ _UNCHANGED = {"amendment.reason": "", "amendment.settings": "original", "amendme
 def start_amendment(actor: User, run: Run) -> Run:
     """Open the amendment's sheet, or give the one that there is. The original stands until that is issued."""
     require_authorisation(actor, Role.TECHNICIAN, run.procedure)
+    # Before the run's joint sheet, as in `start_run`.
+    Run.hold_numbers()
     run = locked(run)
     if amendment := run.amendment:
         return amendment
@@ -46,5 +49,6 @@ def start_amendment(actor: User, run: Run) -> Run:
     amendment.technicians.set(run.technicians.all())
     audit(actor, "created", amendment, {key: ["", text] for key, text in entries.items()}, amends=run.number)
     carry_over_attachments(actor, run, amendment)
+    join_amendment(actor, amendment)
     audit(actor, "amendment_started", run, amendment=amendment.number)
     return amendment

@@ -12,6 +12,7 @@ from calibration.frozen.corrections import corrections_since
 from calibration.frozen.differences import in_a_line
 from calibration.frozen.freezing import freeze
 from calibration.guards import Guard
+from calibration.joint_sheets.sharing import catch_up
 from calibration.models import Action, Run, State, Step
 from calibration.procedures.document import DocumentError
 from calibration.sheets.drafts import locked, take_up_wishes
@@ -80,7 +81,13 @@ TRANSITIONS = (
     Transition(Action.ISSUE, State.SIGNED, State.ISSUED, None),
     Transition(Action.SUPERSEDE, State.ISSUED, State.SUPERSEDED, None),
     Transition(Action.WITHDRAW, State.ISSUED, State.WITHDRAWN, Role.SIGNATORY),
+    Transition(Action.END, State.DRAFT, State.CANCELLED, None),
+    Transition(Action.END, State.SUBMITTED, State.CANCELLED, None),
+    Transition(Action.END, State.REVIEWED, State.CANCELLED, None),
+    Transition(Action.REOPEN, State.CANCELLED, State.DRAFT, None),
 )
+# A run takes these with its item. `endings/services.py` checks who may end that, or undo its ending.
+_WITH_ITS_ITEM = (Action.END, Action.REOPEN)
 
 
 def open_to(user: User, run: Run) -> dict[str, Transition]:
@@ -92,7 +99,7 @@ def _transition(actor: User | None, run: Run, action: Action) -> Transition:
     listed = [transition for transition in TRANSITIONS if transition.action == action]
     found = next((transition for transition in listed if transition.source == run.state), None)
     roles = [transition.role for transition in ([found] if found else listed) if transition.role]
-    if actor:
+    if actor and action not in _WITH_ITS_ITEM:
         require_role(actor, *roles)
     if not found or (roles and not actor):
         state = {"number": run.number, "state": run.get_state_display()}
@@ -123,6 +130,8 @@ def take_step(
     picture = signature_of(actor) if actor else None
     signed = {"signature_picture": picture.sha256} if picture else {}
     audit(actor, action.value, run, {"state": [before, run.state]}, reason=reason, sha256=sha256, **signed)
+    if actor and action == Action.REOPEN:
+        catch_up(actor, run)
     signer = {"actor": actor, "name": actor.name, "post": actor.post, "picture": picture} if actor else {}
     return Step.objects.create(
         run=run, submission=submission, sha256=sha256, action=action, reason=reason, **signer

@@ -102,6 +102,7 @@ def part_names() -> dict[str, str]:
         "used_at": pgettext("definition", "Used at"),
         "cells": pgettext("definition", "Cell"),
         "count": pgettext("definition", "Number of readings"),
+        "shared": pgettext("definition", "Shared on a joint sheet"),
         "figures": pgettext("definition", "Figure"),
         "formula": pgettext("definition", "Formula"),
         "terms": pgettext("definition", "Term"),

@@ -1,6 +1,7 @@
 """What has been corrected since a run was submitted: its content, beside what would be frozen now."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.utils import timezone
 
@@ -29,7 +30,31 @@ def corrections_since(run: Run) -> list[Difference]:
     if run.state not in WAITING:
         return []
     sheet = Sheet(run)
-    return [*_of_content(sheet), *(wish.difference for wish in sheet.new_wishes), *_of_review(run)]
+    content = _of_content(sheet)
+    # Only a reading that is shared on a joint sheet can change under a waiting run.
+    if content and hasattr(run, "member") and (readings := list(_of_readings(sheet))):
+        content = readings + [each for each in content if not each["label"].startswith("document.readings.")]
+    return [*content, *(wish.difference for wish in sheet.new_wishes), *_of_review(run)]
+
+
+def _of_readings(sheet: Sheet) -> Iterator[Difference]:
+    """The cells that differ from the frozen document, by the names that the sheet gives them."""
+    for grid in sheet.layout.shown:
+        frozen: Any = sheet.run.frozen.content["document"]["readings"].get(grid.quantity.key, [])
+        points = frozen if isinstance(frozen, list) else [frozen]
+        for row, point in zip((row for row in sheet.rows if row.grid is grid), points, strict=False):
+            for entry in (entry for entry in grid.entries if entry.key not in grid.picks):
+                key, was = f"{row.key}.{entry.key}", _cell(point, entry.key)
+                if was != (now := sheet.values.get(key, sheet.typed(key))):
+                    shown = (Text(text, text) if text else NOTHING for text in (was, now))
+                    yield difference(sheet.layout.label(key, sheet.run.entries), *shown)
+
+
+def _cell(part: Any, key: str) -> str:
+    for step in key.split("."):
+        named = {str(at): inner for at, inner in enumerate(part)} if isinstance(part, list) else part or {}
+        part = named.get(step)
+    return part or ""
 
 
 def _of_content(sheet: Sheet) -> list[Difference]:

@@ -115,6 +115,8 @@ class Grid:
     needs_rows: bool = False
     # The key, label and unit of each figure in a row's `working`, where a table declares them.
     worked_out: tuple[tuple[str, Text, str], ...] = ()
+    # The cells, or lists of cells, that are read once for all the items on a joint sheet.
+    shared: tuple[str, ...] = ()
 
     def complete_row(
         self, point: dict[str, Any], item: Texts, register: Register, so_far: Callable[[], Any]

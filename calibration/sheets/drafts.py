@@ -1,7 +1,7 @@
 """Starting a run, and saving what is typed into it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.authorisations import require_authorisation
+from calibration.joint_sheets.models import JointSheet, Member
 from calibration.legal_metrology.entries import service_in
 from calibration.models import Run, State
 from calibration.procedures import procedure_at
@@ -32,6 +33,8 @@ from lims.standards.models import Standard
 MAX_TEXT = 4000
 MAX_KEYS = 5000
 _BALANCE_LINE = re.compile("[ -~]{1,100}")
+# What follows a save into a draft, given the keys that changed. Joint sheets add theirs as they start.
+AFTER_A_SAVE: list[Callable[[User, Run, Collection[str]], None]] = []
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,12 @@ class Change:
 
 
 def locked(run: Run) -> Run:
-    """The run as it is now, held until the transaction ends."""
+    """The run as it is now, held until the transaction ends.
+
+    Its joint sheet is held first, as a save into any run of that goes on to lock the others.
+    """
+    joint = Member.objects.filter(run=run.pk).values("sheet")
+    list(JointSheet.objects.select_for_update().filter(pk__in=joint).values_list("pk"))
     return Run.objects.select_for_update().get(pk=run.pk)
 
 
@@ -125,9 +133,17 @@ def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[
     """Save typed text, good or bad. Returns the run, and the keys that someone else had changed first."""
     require_authorisation(actor, Role.TECHNICIAN, run.procedure)
     run = locked(run)
-    layout = Layout.of(run)
     if run.state != State.DRAFT:
         raise ValidationError(_("This run is no longer a draft, so it cannot be changed."), code="not_draft")
+    made, conflicts = enter(actor, run, changes)
+    for follow in AFTER_A_SAVE if made else ():
+        follow(actor, run, made)
+    return run, conflicts
+
+
+def enter(actor: User, run: Run, changes: Mapping[str, Change], **details: Any) -> tuple[list[str], list[str]]:
+    """Write and audit one save into a locked run. Returns the keys that changed, and those in conflict."""
+    layout = Layout.of(run)
     before, captured, conflicts = dict(run.entries), dict(run.captured), []
     for key, change in changes.items():
         check_change(layout, key, change)
@@ -147,7 +163,7 @@ def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[
     }
     lines = {key: line for key, line in run.captured.items() if line != captured.get(key)}
     if made or lines:
-        _check_size(layout, run.entries)
+        check_size(layout, run.entries)
         run.service, run.calibrated_on = service_in(run.entries), None
         with suppress(InputError):
             run.calibrated_on = read_date(run.entries.get("calibrated_on", ""))
@@ -156,9 +172,8 @@ def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[
         run.version += 1
         run.save()
         run.technicians.add(actor)
-        details: dict[str, Any] = {"captured": lines} if lines else {}
-        audit(actor, "entered", run, made, **details)
-    return run, conflicts
+        audit(actor, "entered", run, made, **details | ({"captured": lines} if lines else {}))
+    return list(made), conflicts
 
 
 def _follow_date(actor: User, run: Run, day: date) -> None:
@@ -218,7 +233,7 @@ def _restore_rows(
             )
 
 
-def _check_size(layout: Layout, entries: Mapping[str, str]) -> None:
+def check_size(layout: Layout, entries: Mapping[str, str]) -> None:
     if any(len(layout.rows(grid, entries)) > MAX_POINTS for grid in layout.grids.values()):
         raise ValidationError(_("Use at most %(limit)d rows.") % {"limit": MAX_POINTS}, code="too_many_rows")
     # A few rows of long lists reach this first.

@@ -92,6 +92,7 @@ def grid_of(table: Table, quantity: Quantity) -> TableGrid:
         fixed=table.single,
         needs_rows=True,
         worked_out=tuple((figure.key, figure.label, figure.unit) for figure in table.figures),
+        shared=tuple(cell.key for cell in table.cells if cell.shared),
         table=table,
         uses=tuple(map(use, table.standards)),
     )

@@ -199,6 +199,8 @@ class Cell(Part):
     label: Wording
     unit: Unit
     count: Annotated[int, _whole(1, MAX_READINGS)] | None = None
+    # Whether it is read once for all the items on a joint sheet.
+    shared: Annotated[bool, Field(strict=True)] = False
 
 
 class StandardRole(Part):

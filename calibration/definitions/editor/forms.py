@@ -213,6 +213,10 @@ class DefinitionForms:
     def _cell(self, path: str, cell: Json) -> Part:
         part = self._named(path, cell)
         part.fields.append(self._field(path, cell, "count", _("Repeats"), "tiny", placeholder="1"))
+        ways = [("", _("For each item")), ("shared", _("Once for all items"))]
+        chosen = "shared" * (cell.get("shared") is True)
+        part.more = [Field(f"{path}.read", _("On a joint sheet, read"), chosen, "medium", choices=ways)]
+        part.more_title = _("Joint sheet")
         return part
 
     def _figure(self, roles: Choices, path: str, figure: Json) -> Part:

@@ -91,7 +91,10 @@ def _table(part: Typed) -> Json:
         | ({"unit": table.get("unit", "")} if "is_new" in each else {})
         for each in part.parts("standards")
     ]
-    cells = [_measured(each) | _whole(each, "count") for each in part.parts("cells")]
+    cells = [
+        _measured(each) | _whole(each, "count") | _filled(shared=each.text("read") == "shared")
+        for each in part.parts("cells")
+    ]
     figures = [_figure(each, [role["key"] for role in standards]) for each in part.parts("figures")]
     for made, key in ((cells, "cells"), (figures, "figures")):
         if made and "is_new" in part.parts(key)[-1]:
