@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Case, QuerySet, When
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -67,7 +67,7 @@ def _sheets_of(runs: Iterable[Run]) -> dict[int, JointSheet]:
 
 
 @transaction.atomic
-def start_joint_sheet(actor: User, instruments: Sequence[Instrument]) -> JointSheet:
+def start_joint_sheet(actor: User, instruments: Sequence[Instrument], *, proposes: bool = True) -> JointSheet:
     """Put instruments on one sheet, in the order in which they are read. A double click gives the same one."""
     instruments = list(dict.fromkeys(instruments))
     if len(instruments) < 2:
@@ -78,19 +78,26 @@ def start_joint_sheet(actor: User, instruments: Sequence[Instrument]) -> JointSh
         return sheets[runs[0].pk]
     sheet = JointSheet.objects.create(procedure=instruments[0].procedure, started_by=actor)
     audit(actor, "created", sheet)
-    return _admit(actor, sheet, runs, apart=False)
+    return _admit(actor, sheet, runs, apart=False, proposes=proposes)
 
 
 @transaction.atomic
 def join_sheet(
-    actor: User, sheet: JointSheet, instruments: Sequence[Instrument], *, apart: bool = False
+    actor: User,
+    sheet: JointSheet,
+    instruments: Sequence[Instrument],
+    *,
+    apart: bool = False,
+    proposes: bool = True,
 ) -> JointSheet:
     """Add items. With `apart`, they were not there at the points read so far, and get points of their own."""
     if not (instruments := list(dict.fromkeys(instruments))):
         raise _refuse(_("Choose at least one item."))
     runs = _drafts(actor, instruments, sheet.procedure)
     sheet, sheets = held(sheet), _sheets_of(runs)
-    return _admit(actor, sheet, [run for run in runs if sheets.get(run.pk) != sheet], apart=apart)
+    return _admit(
+        actor, sheet, [run for run in runs if sheets.get(run.pk) != sheet], apart=apart, proposes=proposes
+    )
 
 
 def _has_readings(run: Run) -> bool:
@@ -111,9 +118,12 @@ def _take_conditions(sheet: JointSheet, run: Run) -> None:
         own, theirs = run.entries.get(key, ""), sheet.entries.get(key, "")
         if key == "calibrated_on" and not (is_read or theirs):
             own = timezone.localdate().isoformat()
-        if not theirs.strip() and (is_read or not sheet.version):
+        # An empty place is the laboratory. Any other empty field is still to be typed.
+        is_open = key not in sheet.entries if key == "place" else not theirs.strip()
+        is_stated = is_read and (key == "place" or own.strip())
+        if is_open and (is_read or not sheet.version):
             sheet.entries[key] = own
-        elif is_read and own.strip() and understood(layout, key, own) != understood(layout, key, theirs):
+        elif is_stated and understood(layout, key, own) != understood(layout, key, theirs):
             message = _("%(serial)s already has readings, and differs from the others in this: %(field)s.")
             raise _refuse(
                 message, serial=run.instrument.serial_number, field=local(layout.label(key, run.entries))
@@ -128,11 +138,13 @@ def _check_single_rows(member: Member, *, apart: bool) -> None:
         (row,) = layout.rows(grid, run.entries)
         is_read = shared_readings(grid, member.sheet.entries, row)
         if (apart and is_read) or not agrees(member, layout, grid, row, row):
-            message = _("%(serial)s cannot share the readings of “%(table)s”, so it needs a sheet of its own.")
+            message = _(
+                "%(serial)s cannot share the readings of “%(table)s”, so it needs a sheet of its own."
+            )
             raise _refuse(message, serial=run.instrument.serial_number, table=local(grid.quantity.title))
 
 
-def _admit(actor: User, sheet: JointSheet, runs: list[Run], *, apart: bool) -> JointSheet:
+def _admit(actor: User, sheet: JointSheet, runs: list[Run], *, apart: bool, proposes: bool) -> JointSheet:
     for run in runs:
         if other := _sheets_of([run]).get(run.pk):
             message = _("%(serial)s is on joint sheet %(number)s already.")
@@ -151,12 +163,17 @@ def _admit(actor: User, sheet: JointSheet, runs: list[Run], *, apart: bool) -> J
         _take_conditions(sheet, member.run)
         _check_single_rows(member, apart=apart)
         points += adopt_rows(member, apart=apart)
-    if brought := {k: [before.get(k, ""), text] for k, text in sheet.entries.items() if text != before.get(k, "")}:
+    if brought := {
+        k: [before.get(k, ""), text] for k, text in sheet.entries.items() if text != before.get(k, "")
+    }:
         audit(actor, "changed", sheet, brought)
     spread(actor, [*members, *joined])
     for member in joined:
         member.run.technicians.add(actor, *sheet.technicians.all())
-    propose_standards(actor, sheet, [*members, *joined], [point for point in points if point not in before])
+    if proposes:
+        propose_standards(
+            actor, sheet, [*members, *joined], [point for point in points if point not in before]
+        )
     save_sheet(sheet)
     return sheet
 
@@ -169,7 +186,9 @@ def leave_sheet(actor: User, run: Run) -> Run:
     if not (member := Member.objects.select_related("sheet").filter(run=run).first()):
         return run
     if run.state != State.DRAFT or run.amends_id:
-        raise ValidationError(_("Only a draft that amends nothing can leave its joint sheet."), code="not_draft")
+        raise ValidationError(
+            _("Only a draft that amends nothing can leave its joint sheet."), code="not_draft"
+        )
     sheet, points = member.sheet, member.points
     member.delete()
     audit(actor, "left_sheet", run, joint_sheet=sheet.number)
@@ -178,3 +197,19 @@ def leave_sheet(actor: User, run: Run) -> Run:
     take_shared(actor, sheet, {point: "" for point in points if point not in kept and point in sheet.entries})
     save_sheet(sheet)
     return run
+
+
+@transaction.atomic
+def move_column(actor: User, run: Run, by: int) -> None:
+    """Change places with the item that is read before (−1) or after (+1)."""
+    require_authorisation(actor, Role.TECHNICIAN, run.procedure)
+    if not (member := Member.objects.select_related("sheet").filter(run=locked(run)).first()):
+        return
+    members, own = member.sheet.members, member.position
+    beside = members.exclude(run__state__in=ENDED).filter(
+        **{"position__lt" if by < 0 else "position__gt": own}
+    )
+    if other := beside.last() if by < 0 else beside.first():
+        swapped = Case(When(position=own, then=other.position), default=own)
+        members.filter(position__in=[own, other.position]).update(position=swapped)
+        audit(actor, "item_moved", member.sheet, run=run.number)

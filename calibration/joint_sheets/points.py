@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Collection, Iterator
 from decimal import Decimal, InvalidOperation
 
+from calibration.assessed_standards.choosing import serving
 from calibration.joint_sheets.models import JointSheet, Member
 from calibration.joint_sheets.shared import (
     cells_of,
@@ -22,6 +23,8 @@ from lims.accounts.models import User
 from lims.audit.services import audit
 from lims.core.text import tidy
 from lims.standards.models import Standard
+
+PROPOSED = "standards_proposed"
 
 
 def _new_key(grid: Grid) -> str:
@@ -43,7 +46,9 @@ def agrees(member: Member, layout: Layout, grid: Grid, row: str, point: str) -> 
     if own and theirs:
         for role in grid.roles:
             own[f"standards.{role.key}"] = held.get(own_key(row, role.key)) or held.get(role_key(role), "")
-            theirs[f"standards.{role.key}"] = joint.get(own_key(point, role.key)) or joint.get(role_key(role), "")
+            theirs[f"standards.{role.key}"] = joint.get(own_key(point, role.key)) or joint.get(
+                role_key(role), ""
+            )
     return all(
         understood(layout, f"{row}.{cell}", own[cell]) == understood(layout, f"{row}.{cell}", theirs[cell])
         for cell in own.keys() & theirs.keys()
@@ -134,7 +139,12 @@ def propose_standards(
 ) -> None:
     """For those of the points that the sheet's standards do not cover. What someone chose stays."""
     drafts = [member for member in members if member.run.state == State.DRAFT]
-    handed_in = {point for member in members if member.run.submission_id for point in member.points}
+    handed_in = {
+        point
+        for member in members
+        if member.run.submission_id or member.run.amends_id
+        for point in member.points
+    }
     left, proposals = set(points) - handed_in, dict[str, str]()
     standards = list(Standard.objects.prefetch_related("certificates")) if left else []
     for member in drafts:
@@ -146,14 +156,14 @@ def propose_standards(
     made = {key: [sheet.entries.get(key, ""), text] for key, text in proposals.items()}
     sheet.entries |= proposals
     sheet.proposed = sorted({*sheet.proposed, *proposals})
-    audit(actor, "proposed", sheet, made)
+    audit(actor, PROPOSED, sheet, made)
     for member in drafts:
         rows, texts = member.points, {}
         for key, text in proposals.items():
             point, _standards, role = key.rpartition(".standards.")
             if point in rows:
                 texts[own_key(rows[point], role)] = text
-        set_untyped(actor, member, texts, "proposed")
+        set_untyped(actor, member, texts, PROPOSED)
 
 
 def _proposals(
@@ -162,11 +172,18 @@ def _proposals(
     layout, day, joint = read.layout, read.day, sheet.entries
     by_id = {str(standard.pk): standard for standard in standards}
     in_use = {by_id[text].pk for key, text in joint.items() if text in by_id and layout.role_of(key)}
+    if layout.regulation:
+        # A verification can use only what its assessed standard holds.
+        assessed = serving(sheet.procedure)
+        allowed = {each for one in assessed for each in (*one.standards.all(), *one.auxiliaries.all())}
+        standards = [each for each in standards if each in allowed]
     proposals = {}
     for point, row in rows.items():
         for role in grid.roles if (grid := layout.grid_of(row)) else ():
             key, used_at = own_key(point, role.key), read.register.used_in.get((row, role.key))
-            if not (day and used_at) or (joint.get(key) and key not in sheet.proposed):
+            if not (day and used_at and joint.get(role_key(role))) or (
+                joint.get(key) and key not in sheet.proposed
+            ):
                 continue
             # One that is unfit for another reason stays, beside its error: it may be the one that was read.
             covering = (

@@ -119,9 +119,12 @@ class _Save:
 
 @transaction.atomic
 def save_joint_entries(
-    actor: User, sheet: JointSheet, changes: Mapping[str, Change]
+    actor: User, sheet: JointSheet, changes: Mapping[str, Change], *, proposes: bool = True
 ) -> tuple[JointSheet, list[str]]:
-    """Save typed text, good or bad. Returns the sheet, and the keys that someone else had changed first."""
+    """Save typed text, good or bad. Returns the sheet, and the keys that someone else had changed first.
+
+    Standards are proposed only to a person, who sees them. A program has used those that it names.
+    """
     require_authorisation(actor, Role.TECHNICIAN, sheet.procedure)
     sheet = held(sheet)
     if not (members := members_of(sheet, lock=True)):
@@ -144,7 +147,8 @@ def save_joint_entries(
     points = {*adopted, *given, *(layout.row_of(key) or "" for key in save.shared)} - {""}
     if any(key in layout.roles or key == "calibrated_on" for key in save.shared):
         points = {point for member in members for point in member.points}
-    propose_standards(actor, sheet, members, points)
+    if proposes:
+        propose_standards(actor, sheet, members, points)
     save_sheet(sheet)
     return sheet, save.conflicts
 
@@ -155,7 +159,9 @@ def submit_joint_sheet(actor: User, sheet: JointSheet) -> list[Run]:
     require_authorisation(actor, Role.TECHNICIAN, sheet.procedure)
     seen, sheet = sheet.version, held(sheet)
     if sheet.version != seen:
-        raise ValidationError(_("This sheet was changed elsewhere. Check it, and submit it again."), code="stale")
+        raise ValidationError(
+            _("This sheet was changed elsewhere. Check it, and submit it again."), code="stale"
+        )
     drafts = [each.run for each in members_of(sheet, lock=True) if each.run.state == State.DRAFT]
     if not drafts:
         raise ValidationError(_("This joint sheet has no draft to submit."), code="wrong_state")
@@ -165,7 +171,9 @@ def submit_joint_sheet(actor: User, sheet: JointSheet) -> list[Run]:
             submitted.append(submit_run(actor, run))
         except ValidationError as refusal:
             serial = run.instrument.serial_number
-            refusals += [ValidationError(f"{serial} · {each}", code="incomplete") for each in refusal.messages]
+            refusals += [
+                ValidationError(f"{serial} · {each}", code="incomplete") for each in refusal.messages
+            ]
     if refusals:
         raise ValidationError(refusals)
     return submitted

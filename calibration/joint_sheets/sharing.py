@@ -100,7 +100,9 @@ def join_amendment(actor: User, amendment: Run) -> None:
     """An amendment takes its original's column, and what was corrected since that was signed."""
     if original := Member.objects.select_related("sheet").filter(run=amendment.amends).first():
         sheet = original.sheet
-        member = Member.objects.create(sheet=sheet, run=amendment, position=original.position, rows=original.rows)
+        member = Member.objects.create(
+            sheet=sheet, run=amendment, position=original.position, rows=original.points
+        )
         amendment.technicians.add(*sheet.technicians.all())
         write(actor, member, lacking(member, Layout.of(amendment)))
         save_sheet(sheet)

@@ -32,6 +32,7 @@ ACTIONS.update(
         "joined_sheet": pgettext_lazy("audit", "Joined a joint sheet"),
         "left_sheet": pgettext_lazy("audit", "Left its joint sheet"),
         "item_joined": pgettext_lazy("audit", "An item joined"),
+        "item_moved": pgettext_lazy("audit", "An item changed places"),
         "item_left": pgettext_lazy("audit", "An item left"),
         "shared_corrected": pgettext_lazy("audit", "Shared entry corrected after signing"),
         "shared_restored": pgettext_lazy("audit", "Shared entry put back"),

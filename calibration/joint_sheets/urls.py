@@ -1,3 +1,13 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from calibration.joint_sheets import views
+
+urlpatterns = [
+    path("joint-sheets/new/", views.start, name="start_joint_sheet"),
+    path("joint-sheets/<int:pk>/", views.sheet, name="joint_sheet"),
+    path("joint-sheets/<int:pk>/save/", views.save, name="save_joint_sheet"),
+    path("joint-sheets/<int:pk>/submit/", views.submit, name="submit_joint_sheet"),
+    path("joint-sheets/<int:pk>/join/", views.join, name="join_joint_sheet"),
+    path("joint-sheets/<int:pk>/arrange/", views.arrange, name="arrange_joint_sheet"),
+    path("runs/<int:pk>/let-stand/", views.stand, name="let_run_stand"),
+]

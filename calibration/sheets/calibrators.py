@@ -9,8 +9,8 @@ from calibration.models import Run
 from lims.accounts.models import User
 from lims.audit.models import AuditEntry
 
-# The entries that someone must have been at the bench for. A remark, a date or a point is not one.
-_MEASURED = re.compile(r"environment\.|checks\.|readings\.\w+\.\w+\.(?!nominal$)")
+# The entries that someone must have been at the bench for. A remark, a date, a point or its standard is not one.
+_MEASURED = re.compile(r"environment\.|checks\.|readings\.\w+\.\w+\.(?!nominal$|standards\.)")
 
 
 def first_run(run: Run) -> Run:

@@ -24,6 +24,7 @@ from calibration.sheets.orders import carried_over, move_to, stay_of, stay_on, w
 from calibration.sheets.wishes import first_entries, new_wishes, present_wishes, taken_wishes, wishes_of
 from lims.accounts.models import Role, User
 from lims.audit.services import audit
+from lims.core.merged import locked_survivor
 from lims.core.text import InputError
 from lims.core.text.dates import read_date
 from lims.instruments.models import Instrument
@@ -72,7 +73,7 @@ def start_run(actor: User, instrument: Instrument, after: Run | None = None) -> 
     """
     require_authorisation(actor, Role.TECHNICIAN, instrument.procedure)
     Run.hold_numbers()
-    instrument = Instrument.objects.select_for_update().get(pk=instrument.pk)
+    instrument = locked_survivor(Instrument, instrument.pk)
     item = waiting_item(instrument)
     if draft := open_draft(instrument):
         # It was started before the order was booked, or for an order that went back unfinished.
@@ -141,7 +142,9 @@ def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[
     return run, conflicts
 
 
-def enter(actor: User, run: Run, changes: Mapping[str, Change], **details: Any) -> tuple[list[str], list[str]]:
+def enter(
+    actor: User, run: Run, changes: Mapping[str, Change], **details: Any
+) -> tuple[list[str], list[str]]:
     """Write and audit one save into a locked run. Returns the keys that changed, and those in conflict."""
     layout = Layout.of(run)
     before, captured, conflicts = dict(run.entries), dict(run.captured), []
