@@ -15,6 +15,7 @@ from calibration.joint_sheets.saving import entries_of, joint_key
 from calibration.joint_sheets.signed import is_in_doubt
 from calibration.legal_metrology.freezing import standing_of_draft
 from calibration.procedures.document import REQUIRED
+from calibration.sheets.advice import said_once
 from lims.core.text.language import local
 
 
@@ -34,14 +35,16 @@ def _notes(column: Column) -> Iterator[Note]:
 
     def note(kind: str, key: str, message: str, **more: Any) -> Note:
         label = local(sheet.layout.label(key, member.run.entries))
-        return Note(kind, rows.get(key) or joint_key(member, sheet.layout, key), label, message, **more)
+        is_whole = not key or key in sheet.layout.grids
+        at = key if is_whole else rows.get(key) or joint_key(member, sheet.layout, key)
+        return Note(kind, at, label, message, **more)
 
     for key, error in sheet.errors.items():
         yield note("error", key, local(error.text), readings=tuple(error.readings))
     for key, text in (sheet.missing | sheet.questions).items():
         yield note("missing", key, local(text), is_plain=text == REQUIRED)
-    for finding in sheet.findings:
-        yield note(finding_kind(finding.as_json()), finding.field, local(finding.text))
+    for each in said_once(finding.as_json() for finding in sheet.findings):
+        yield note(finding_kind(each), each["field"], local(each, "message"))
 
 
 def notes_of(drafts: Sequence[Column]) -> list[dict[str, Any]]:

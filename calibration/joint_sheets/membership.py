@@ -68,7 +68,7 @@ def _sheets_of(runs: Iterable[Run]) -> dict[int, JointSheet]:
 
 @transaction.atomic
 def start_joint_sheet(actor: User, instruments: Sequence[Instrument], *, proposes: bool = True) -> JointSheet:
-    """Put instruments on one sheet, in the order in which they are read. A double click gives the same one."""
+    """Put instruments on one sheet, in the order of reading. A double click gives the same sheet."""
     instruments = list(dict.fromkeys(instruments))
     if len(instruments) < 2:
         raise _refuse(_("Choose at least two items."))

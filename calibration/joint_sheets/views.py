@@ -1,4 +1,4 @@
-"""The joint sheet's pages, and the exchange by which it saves itself. static/joint_sheets/ is the other end."""
+"""A joint sheet's pages, and the exchange by which it saves itself with static/joint_sheets/."""
 
 from collections.abc import Callable
 from typing import Any

@@ -9,7 +9,7 @@ from calibration.models import Run
 from lims.accounts.models import User
 from lims.audit.models import AuditEntry
 
-# The entries that someone must have been at the bench for. A remark, a date, a point or its standard is not one.
+# What someone must have been at the bench for: not a remark, a date, a point or the choice of a standard.
 _MEASURED = re.compile(r"environment\.|checks\.|readings\.\w+\.\w+\.(?!nominal$|standards\.)")
 
 
