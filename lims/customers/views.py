@@ -32,13 +32,13 @@ def customers(request: Request) -> HttpResponse:
 @staff_page()
 def customer(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Customer.objects.visible_to(request.user), pk=pk)
-    owned = Instrument.objects.visible_to(request.user).filter(customer=found)
+    owned = Instrument.objects.visible_to(request.user).filter(customer=found).in_use()
     context: dict[str, object] = {
         "customer": found,
         "instruments": owned[:PAGE_SIZE],
         "instrument_count": owned.count(),
     }
-    kept_there = Count("instruments", filter=Q(instruments__merged_into=None))
+    kept_there = Count("instruments", filter=Q(instruments__merged_into=None, instruments__retired_on=None))
     context |= {
         "contacts": found.contacts.select_related("department").order_by("has_left", "pk"),
         "departments": found.departments.annotate(instrument_count=kept_there).order_by("is_closed", "pk"),

@@ -14,16 +14,20 @@ from lims.accounts.access import INTAKE, require_role
 from lims.accounts.models import User
 from lims.audit.services import save_audited
 from lims.core.forms.rows import read_entries
+from lims.core.merged import locked_survivor
 from lims.core.tags import named
 from lims.core.text import InputError, tidy
 from lims.core.text.language import local
 from lims.core.text.numbers import plain
 from lims.customers.models import Customer
 from lims.instruments.models import Instrument
+from lims.instruments.retirement import bring_back_instrument
 from lims.instruments.services import save_instrument
+from lims.orders.admission import check_is_away, retirement_question
 from lims.orders.details import Completion
 from lims.orders.known_instruments import Owned
 from lims.orders.models import Order, OrderItem
+from lims.orders.needs import ask_for, needs_of
 from lims.orders.serial_lists import MAX_ITEMS, Line, read_listing
 
 MAX_POINTS = 200
@@ -72,11 +76,6 @@ def read_points(like: Instrument, typed: str) -> list[str]:
         raise ValidationError({"points": local(error.text)}) from None
 
 
-def _check_is_away(instrument: Instrument) -> None:
-    if stay := instrument.stays.filter(order__returned_on=None).first():
-        raise ValidationError(_("This item is already in order %(number)s.") % {"number": stay.order.number})
-
-
 def check_in_hand(order: Order) -> None:
     if order.returned_on:
         raise ValidationError(_("This order has been returned. Start a new one."), code="wrong_state")
@@ -84,7 +83,7 @@ def check_in_hand(order: Order) -> None:
 
 def _locked(order: Order) -> Order:
     # The customer's lock keeps two bookings from both finding that an instrument is new, or away.
-    Customer.objects.select_for_update().get(pk=order.customer_id)
+    locked_survivor(Customer, order.customer_id)
     order = Order.objects.select_for_update().get(pk=order.pk)
     check_in_hand(order)
     return order
@@ -132,9 +131,10 @@ def _about_namesake(namesake: Instrument) -> str:
 class _Booking:
     """One list on its way into an order."""
 
-    def __init__(self, actor: User, like: Instrument, only: str = "") -> None:
+    def __init__(self, actor: User, order: Order, like: Instrument, only: str = "") -> None:
         like.kind.require_in_use()
         self.actor, self.like, self.is_one = actor, like, bool(only)
+        self.order = order
         self.warnings: list[str] = []
         self.lacking = _read_description(like)
         self.owned, self.completion = Owned(like, near=only), Completion(actor, like)
@@ -152,8 +152,12 @@ class _Booking:
                 raise ValidationError(
                     _("Line %(line)d has this item already.") % {"line": self.line_of[found.pk]}
                 )
-            _check_is_away(found)
+            check_is_away(found, self.order)
             self.completion.complete(found)
+            if found.retired_on and not self.is_one:
+                # Unless the question is answered, the whole list is rolled back, and this with it.
+                self.questions.append(QuestionError(line, retirement_question(found), "retired"))
+                found = bring_back_instrument(self.actor, found)
             self.returning += 1
         else:
             found = self._new(line)
@@ -186,16 +190,24 @@ class _Booking:
 
 @transaction.atomic
 def book_items(
-    actor: User, order: Order, like: Instrument, listed: str, points: str = "", insisted: Collection[str] = ()
+    actor: User,
+    order: Order,
+    like: Instrument,
+    listed: str,
+    points: str = "",
+    insisted: Collection[str] = (),
+    *,
+    may_ask: bool = False,
 ) -> Booked:
     """Book in every line of a list, or none. `like` is unsaved: their kind, and what new ones share.
 
     `insisted` are the keys of the questions that an earlier try raised, where the list is right as it is.
+    Data that the items' calculation will need is asked for with `may_ask`, and otherwise warned of.
     """
     require_role(actor, *INTAKE)
     order = _locked(order)
     like.customer = order.customer
-    booking = _Booking(actor, like)
+    booking = _Booking(actor, order, like)
     listing = read_listing(listed, booking.owned.by_serial)
     if not listing.lines:
         raise ValidationError({"listed": _("This field is required.")})
@@ -217,7 +229,10 @@ def book_items(
             booking.lacking if booking.needs_description and (like.item or not like.has_procedure) else {}
         )
         raise ValidationError({"listed": errors, **lacking})
-    warnings = booking.completion.kept
+    needs = needs_of([item.instrument for item in items])
+    if may_ask:
+        ask_for(needs)
+    warnings = [*booking.completion.kept, *(need.warning for need in needs)]
     if listing.unread:
         warnings.append(
             _("These columns were not read: %(names)s") % {"names": ", ".join(listing.unread)[:200]}
@@ -232,7 +247,7 @@ def book_one(actor: User, order: Order, like: Instrument, serial: str, *, insist
     order = _locked(order)
     like.customer = order.customer
     _check_room(order, 1)
-    booking = _Booking(actor, like, only=serial)
+    booking = _Booking(actor, order, like, only=serial)
     try:
         instrument = booking.instrument(Line(1, serial, ""))
     except ValidationError:
@@ -242,7 +257,11 @@ def book_one(actor: User, order: Order, like: Instrument, serial: str, *, insist
     if booking.questions and not insist:
         raise ValidationError(booking.questions[0].question, code="question")
     item = save_audited(actor, OrderItem(order=order, instrument=instrument))
-    warnings = [*booking.completion.kept, *booking.warnings]
+    warnings = [
+        *booking.completion.kept,
+        *booking.warnings,
+        *(need.warning for need in needs_of([instrument])),
+    ]
     return Booked([item], booking.returning, booking.completion.filled, warnings)
 
 
@@ -252,12 +271,15 @@ def book_known(actor: User, order: Order, instruments: Sequence[Instrument]) -> 
     require_role(actor, *INTAKE)
     order, items, errors = _locked(order), [], []
     _check_room(order, len(instruments))
-    for instrument in Instrument.objects.filter(pk__in=[each.pk for each in instruments]).order_by("pk"):
+    named = Instrument.objects.filter(pk__in=[each.pk for each in instruments]).values_list(
+        "pk", "merged_into"
+    )
+    for instrument in Instrument.objects.filter(pk__in=[kept or pk for pk, kept in named]).order_by("pk"):
         try:
             if instrument.customer_id != order.customer_id:
                 raise ValidationError(_("This item belongs to another customer."))
             instrument.kind.require_in_use()
-            _check_is_away(instrument)
+            check_is_away(instrument, order)
             items.append(save_audited(actor, OrderItem(order=order, instrument=instrument)))
         except ValidationError as refusal:
             errors.append(f"{instrument.serial_number}: {' '.join(refusal.messages)}")

@@ -9,15 +9,18 @@ from django.utils.translation import pgettext
 
 from lims.accounts.models import User
 from lims.core.forms.fields import DayField, RegisterForm, TextField, entry_field
+from lims.core.lists.choosing import CustomerSelect
 from lims.core.tags import named
 from lims.core.text.language import local
 from lims.core.text.numbers import per_unit
 from lims.customers.models import Customer
+from lims.customers.parts import offer_part
 from lims.instruments.kinds import NO_PROCEDURE, first_names, kind_at
 from lims.instruments.models import Instrument, InstrumentQuerySet
 from lims.orders.booking import QuestionError
 from lims.orders.details import DESCRIBED, label_of
 from lims.orders.models import DECISION_RULES, CalibrationRequest, Order, OrderItem
+from lims.orders.needs import NeedError
 from lims.orders.stages import Stage
 from lims.orders.verifications import verifying_procedures
 
@@ -60,9 +63,10 @@ class OrderForm(_AskingForm):
     class Meta(RegisterForm.Meta):
         model = Order
         fields = [
-            *("customer", "brought_by", "received_on", "promised_on"),
+            *("customer", "contact", "brought_by", "received_on", "promised_on"),
             *("service", "decision_rule", "prints_next_date", "notes"),
         ]
+        widgets = {"customer": CustomerSelect}
         help_texts = {
             "notes": _("Only staff see these."),
             "prints_next_date": _("It follows from each instrument's interval."),
@@ -71,6 +75,7 @@ class OrderForm(_AskingForm):
     def __init__(self, *args: Any, user: User, **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields["customer"].queryset = Customer.objects.visible_to(user)  # type: ignore[attr-defined]
+        offer_part(self, "contact")
 
 
 class ReturnForm(RegisterForm):
@@ -116,6 +121,12 @@ class BookingForm(forms.Form):
         for entry in kind.entries:
             self.fields[f"item.{entry.key}"] = field = entry_field(entry)
             field.required = False
+            if entry.is_needed:
+                self.fields["later"] = forms.BooleanField(
+                    label=_("It will be measured later: book without it"),
+                    required=False,
+                    widget=forms.CheckboxInput if self.data.get("later") else forms.HiddenInput,
+                )
         for name in DESCRIBED:
             self.fields[name] = TextField(label=label_of(name), max_length=200, required=False)
         self.initial.update(first_names(procedure))
@@ -135,7 +146,13 @@ class BookingForm(forms.Form):
         return set(self.cleaned_data["asked"].split()) if self.cleaned_data["insist"] else set()
 
     def ask(self, refusal: ValidationError) -> None:
-        """Offer an empty tick for the questions in a refusal."""
+        """Offer an empty tick for the questions in a refusal, and an answer where there is one."""
+        for name, (error, *_others) in refusal.update_error_dict({}).items():
+            if isinstance(error, NeedError):
+                self.data = {each: self.data.get(each) for each in self.fields} | {name: error.offered}
+                self.fields["later"].widget = forms.CheckboxInput()
+                self.fields["listed"].widget.attrs["autofocus"] = False
+                self.fields[name].widget.attrs["autofocus"] = True
         errors = refusal.update_error_dict({}).get("listed", [])
         if keys := {error.key for error in errors if isinstance(error, QuestionError)}:
             asked = " ".join(sorted(keys | self.insisted))
@@ -148,6 +165,9 @@ class BookingForm(forms.Form):
     def like(self) -> Instrument:
         data = self.cleaned_data
         item = {name.removeprefix("item."): text for name, text in data.items() if name.startswith("item.")}
+        if data.get("later"):
+            # The offered figure may still stand in its field.
+            item |= {entry.key: "" for entry in kind_at(self.procedure).entries if entry.is_needed}
         return Instrument(procedure=self.procedure, item=item, **{name: data[name] for name in DESCRIBED})
 
 
@@ -258,6 +278,8 @@ class AcceptForm(_AskingForm):
 
     def __init__(self, asked: CalibrationRequest, **options: Any) -> None:
         super().__init__(**options)
+        self.instance.customer_id = asked.customer_id
+        offer_part(self, "contact")
         if known := asked.known:
             hint = _("Untick any that did not come.")
             self.fields["arrived"] = InstrumentsField(known, label=_("Items that arrived"), help_text=hint)

@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django import forms
@@ -33,12 +34,18 @@ class MergeForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
 
 
-def _route(model: Any) -> str:
-    return f"confirm_{model._meta.model_name}_merge"
+def _address(gone: Any, kept: Any) -> str:
+    return f"{reverse(f'merge_{gone._meta.model_name}', args=[gone.pk])}?into={kept.pk}"
 
 
 @staff_page(Role.MANAGER)
-def choose(request: Request, model: Any, pk: int) -> HttpResponse:
+def merge_page(request: Request, model: Any, pk: int) -> HttpResponse:
+    if re.fullmatch("[0-9]{1,12}", into := request.GET.get("into", "")):
+        return _confirm(request, model, pk, int(into))
+    return _choose(request, model, pk)
+
+
+def _choose(request: Request, model: Any, pk: int) -> HttpResponse:
     visible = model.objects.visible_to(request.user)
     gone = get_object_or_404(visible, pk=pk)
     is_customer, others = model is Customer, visible.exclude(pk=pk)
@@ -52,7 +59,7 @@ def choose(request: Request, model: Any, pk: int) -> HttpResponse:
         found = [
             each for each in (likely_twins(gone.name) if is_customer else like_numbered(gone)) if each != gone
         ]
-    offered = [(each, reverse(_route(model), args=[pk, each.pk])) for each in found[:MOST_OFFERED]]
+    offered = [(each, _address(gone, each)) for each in found[:MOST_OFFERED]]
     return render(
         request, "merging/choose.html", {"gone": gone, "offered": offered, "is_customer": is_customer}
     )
@@ -67,8 +74,7 @@ def _counted(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-@staff_page(Role.MANAGER)
-def confirm(request: Request, model: Any, pk: int, into: int) -> HttpResponse:
+def _confirm(request: Request, model: Any, pk: int, into: int) -> HttpResponse:
     # The merged too, so that a second click or a colleague's merge is explained.
     gone, kept = (get_object_or_404(model, pk=each) for each in (pk, into))
     form = MergeForm(**posted(request))
@@ -86,7 +92,7 @@ def confirm(request: Request, model: Any, pk: int, into: int) -> HttpResponse:
         "form": form,
         "is_customer": model is Customer,
         "lines": list(side_by_side(gone, kept)),
-        "other_way": reverse(_route(model), args=[into, pk]),
+        "other_way": _address(kept, gone),
     }
     try:
         outcome = preview_merge(request.user, gone, kept)
