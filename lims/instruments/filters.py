@@ -1,9 +1,11 @@
 import django_filters
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.lists.search import IdFilter, Search
 from lims.core.lists.sorting import Sort, by_customer
 from lims.instruments.kinds import every_kind_choices
+from lims.instruments.models import Instrument
 
 INSTRUMENT_SORTS = {
     "name": Sort("name_key", _("name"), english="name_en_key"),
@@ -24,9 +26,17 @@ class InstrumentSearch(Search):
     searched = (
         *("name", "name_en", "serial_number", "asset_number", "model", "maker"),
         *("customer__name", "customer__name_en", "customer__name_initials"),
+        "department__name",
     )
     sorts = {**INSTRUMENT_SORTS, "maker": Sort("maker_key"), "customer": by_customer()}
     procedure = django_filters.ChoiceFilter(
         label=_("Procedure"), choices=every_kind_choices, empty_label=_("All")
     )
     customer = IdFilter()
+    department = IdFilter()
+    also_searched = ("merged__serial_number",)
+
+    def holds(self, word: str) -> Q:
+        """The number of one that was merged away finds the one that was kept."""
+        gone = Instrument.objects.filter(merged_into__gt=0, serial_number__icontains=word)
+        return super().holds(word) | Q(pk__in=gone.values("merged_into"))

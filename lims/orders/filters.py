@@ -11,7 +11,7 @@ from lims.instruments.models import Instrument
 from lims.numbering.search import OwnNumberSearch
 from lims.orders.models import CalibrationRequest, OrderItem, OrderQuerySet
 
-_FOR_STAFF = ("customer__name", "customer__name_en", "customer__name_initials", "brought_by")
+_FOR_STAFF = ("customer__name", "customer__name_en", "customer__name_initials", "brought_by", "contact__name")
 
 
 class OwnOrderSearch(OwnNumberSearch, OrderVerdictSearch):

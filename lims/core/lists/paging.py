@@ -28,13 +28,14 @@ def _page_number(request: HttpRequest) -> int:
         return 1
 
 
-def page_of(request: HttpRequest, found: QuerySet) -> Page:
+def page_of(request: HttpRequest, found: QuerySet, known_ids: list[int] | None = None) -> Page:
     """The page that the address names, or the nearest. `count=all` asks for the whole list to be counted."""
     number = _page_number(request)
     start = (number - 1) * PAGE_SIZE
     limit = (start // COUNTED + 1) * COUNTED
     # The ids alone: only the rows that are shown need their joins and their figures.
-    ids = list(found.prefetch_related(None).values_list("pk", flat=True)[start : limit + 1])
+    every = found.prefetch_related(None).values_list("pk", flat=True) if known_ids is None else known_ids
+    ids = list(every[start : limit + 1])
     if start and not ids:
         return Paginator(found, PAGE_SIZE).get_page(number)
     if (count := start + len(ids)) <= limit:

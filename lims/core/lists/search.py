@@ -147,6 +147,6 @@ def list_page(
         "filters": filters.form,
         "is_filtered": filters.form.has_changed(),
         "sorting": sorting,
-        "page": page_of(request, sorting.rows),
+        "page": page_of(request, sorting.rows, sorting.ids),
     }
     return render(request, template, context)

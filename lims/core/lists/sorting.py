@@ -65,11 +65,14 @@ class ShortSort(Sort):
             return True, 0, row.pk
         return False, sort_key(value) if isinstance(value, str) else value, row.pk
 
-    def keyed(self, rows: QuerySet, *, in_english: bool = False) -> tuple[QuerySet, Any]:
+    def ids_of(self, rows: QuerySet, *, descends: bool) -> list[int]:
         read = rows.all() if self.reads_related else rows.prefetch_related(None)
-        ids = ",".join(str(row.pk) for row in sorted(read, key=self._place))
-        own = Concat(Value(","), Cast("pk", CharField()), Value(","))
-        return rows, StrIndex(Value(f",{ids},"), own)
+        return [row.pk for row in sorted(read, key=self._place, reverse=descends)]
+
+
+def _in_order_of(rows: QuerySet, ids: list[int]) -> QuerySet:
+    own = Concat(Value(","), Cast("pk", CharField()), Value(","))
+    return rows.order_by(StrIndex(Value(f",{','.join(map(str, ids))},"), own))
 
 
 BY_SHOWN_NAME = ShortSort(value=lambda thing: local(name_of(thing)))
@@ -93,10 +96,18 @@ class Sorting:
         asked = request.GET.get("sort", "")
         self.asked = asked if asked.removeprefix("-") in sorts else ""
         self.present = self.asked or usual or self._own_order()
+        # All the rows' ids in order, where sorting has read them anyway.
+        self.ids: list[int] | None = None
         if self.asked or usual:
-            sort = sorts[self.present.removeprefix("-")]
-            rows, key = sort.keyed(found, in_english=(get_language() or "").startswith("en"))
-            self.rows = sort.ordered(rows, key, descends=self.present.startswith("-"))
+            self._sort(sorts[self.present.removeprefix("-")], descends=self.present.startswith("-"))
+
+    def _sort(self, sort: Sort, *, descends: bool) -> None:
+        if isinstance(sort, ShortSort):
+            self.ids = sort.ids_of(self.rows, descends=descends)
+            self.rows = _in_order_of(self.rows, self.ids)
+        else:
+            rows, key = sort.keyed(self.rows, in_english=(get_language() or "").startswith("en"))
+            self.rows = sort.ordered(rows, key, descends=descends)
 
     def _own_order(self) -> str:
         """The column that the rows already go by, if it is one."""
