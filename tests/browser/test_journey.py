@@ -94,7 +94,7 @@ def confirm_the_standards(page):
         field(page, f"{key}.valid_from").fill(day(-100))
         field(page, f"{key}.valid_until").fill(day(200))
         field(page, f"{key}.confirmed").check()
-    page.locator("summary", has_text="Temperature").click()
+    page.locator(".study summary", has_text="· Thermometer").click()
     for name, value in {"performed_on": day(-30), "deviation": "0.0127", "count": "10"}.items():
         field(page, f"study.pyknometer.temperature.{name}").fill(value)
     go_on(page, "Staff and authorisations")

@@ -52,11 +52,12 @@ def needs() -> list[Need]:
     # First the like for the like: a thermometer with corrections is the standard one, not the water's.
     for is_choosy in (True, False):
         for usual in (each for each in wanted if each.key not in met):
-            fitting = (each for each in spare if each.kind == usual.kind)
-            found = next((s for s in fitting if not is_choosy or _is_corrected(s) == usual.is_corrected), None)
-            if found:
-                met[usual.key] = found
-                spare.remove(found)
+            fitting = [each for each in spare if each.kind == usual.kind]
+            if is_choosy:
+                fitting = [each for each in fitting if _is_corrected(each) == usual.is_corrected]
+            if fitting:
+                met[usual.key] = fitting[0]
+                spare.remove(fitting[0])
     taken = {each.number for each in standards.values()}
     return [
         Need(usual, met.get(usual.key), "" if usual.key in met else _take_number(usual.letter, taken))

@@ -91,6 +91,8 @@ def _extend(actor: User, known: User, person: Appointment) -> User:
     user.post = person.post or user.post
     for role in person.roles:
         setattr(user, f"is_{Role(role)}", True)
+    if person.procedures and not user.holds(*AUTHORISED_ROLES):
+        raise ValidationError({"roles": _("Tick a role too: a manager needs no authorisation.")})
     return save_user(actor, user)
 
 

@@ -53,7 +53,12 @@ class PersonForm(Part):
     def procedure_ticks(self) -> list[tuple[str, str, bool, list[Standing]]]:
         ticked = self["procedures"].value() or ()
         return [
-            (key, title, key in ticked, [s for s in self.standings if s.procedure == key and s.days_left >= 0])
+            (
+                key,
+                title,
+                key in ticked,
+                [s for s in self.standings if s.procedure == key and s.days_left >= 0],
+            )
             for key, title in self.offered
         ]
 
@@ -62,7 +67,7 @@ class PersonForm(Part):
         """None for a row that was left as it was shown."""
         typed = self.cleaned_data
         if self.user:
-            is_filled = typed["roles"] or typed["procedures"] or typed["post"] not in ("", self.user.post)
+            is_filled = typed["roles"] or typed["procedures"] or typed["post"]
         else:
             is_filled = typed["name"] or typed["username"] or typed["email"]
         if typed["post"] == USUAL_POST and not (self.user or Role.SIGNATORY in typed["roles"]):
@@ -93,10 +98,7 @@ class StaffForm(forms.Form):
         held = defaultdict(list)
         for standing in standings(staff):
             held[standing.user.pk].append(standing)
-        self.known = [
-            PersonForm(offered, user, prefix=f"user.{user.pk}", initial={"post": user.post}, **options)
-            for user in staff
-        ]
+        self.known = [PersonForm(offered, user, prefix=f"user.{user.pk}", **options) for user in staff]
         for row, user in zip(self.known, staff, strict=True):
             row.standings = held[user.pk]
         vacant = [role for role in AUTHORISED_ROLES if not any(user.holds(role) for user in staff)]

@@ -58,7 +58,9 @@ class UsualStandardForm(Part):
         self.fields["terms"] = RowsField(term_columns(unit), label=_("Uncertainties"))
         if is_material:
             own = {name: field for name, field in own.items() if name not in _RANGE}
-            certified |= {name: _field_of(StandardCertificate, name, required=True) for name in _OF_A_MATERIAL}
+            certified |= {
+                name: _field_of(StandardCertificate, name, required=True) for name in _OF_A_MATERIAL
+            }
             certified["certified_value"].label = f"{certified['certified_value'].label}{per_unit(unit)}"
         else:
             own["accuracy"] = _field_of(StandardCertificate, "accuracy", required=False)
@@ -79,7 +81,9 @@ class UsualStandardForm(Part):
     @property
     def own_fields(self) -> list[tuple[forms.BoundField, bool]]:
         """Each with whether it holds a starting value."""
-        return [(self[name], bool(self.initial.get(name)) and self._is_as_offered(name)) for name in self._own]
+        return [
+            (self[name], bool(self.initial.get(name)) and self._is_as_offered(name)) for name in self._own
+        ]
 
     @property
     def has_starting_terms(self) -> bool:
@@ -141,13 +145,15 @@ class OptionalStudyForm(StudyForm):
     """A study of one subject, which may be left empty."""
 
     def __init__(self, subject: Subject, **options: Any) -> None:
-        self.subject, (self.title, quantity) = subject, studied_quantities()[subject.key]
+        self.is_read_once = subject.is_read_once
+        self.title, quantity = studied_quantities()[subject.key]
         super().__init__(prefix=f"study.{subject.key}", initial={"subject": subject.key}, **options)
         del self.fields["notes"], self.fields["seen_version"]
         self.fields["subject"].widget = forms.HiddenInput()
         for name in ("deviation", *_RANGE):
             self.fields[name].label = f"{self.fields[name].label}{per_unit(quantity.unit)}"
         self.order_fields(["performed_on", "deviation", "count", "readings", *_RANGE])
+        self.fields["is_for_any_item"] = self.fields.pop("is_for_any_item")
         self.fields["readings"].help_text = _("In place of s and n: one to a line, or pasted.")
         self.empty_permitted = True
 

@@ -152,8 +152,11 @@ def test_a_reference_material_takes_everything_from_its_certificate(begin):
 def test_staff_are_authorised_in_one_step_and_choose_their_own_passwords(begin):
     page = begin("glassware", "thermometer").save()
     names = {"new.0.name": "李伟", "new.1.name": "黎薇", "new.2.name": "Ann O'Neil"}
-    refused = page.submit(names | {"new.2.post": "", "new.3.name": "无角色"})
-    assert set(refused.errors) == {"new.2.post", "new.3.roles"}
+    own = f"user.{User.objects.get().pk}"
+    refused = page.submit(
+        names | {"new.2.post": "", "new.3.name": "无角色", f"{own}.procedures": ["glassware"]}
+    )
+    assert set(refused.errors) == {"new.2.post", "new.3.roles", f"{own}.roles"}
     assert User.objects.count() == 1
 
     end = page.save(names | {"new.1.procedures": ["glassware"]})
