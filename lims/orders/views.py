@@ -77,7 +77,10 @@ def book(request: Request, pk: int) -> HttpResponse:
     def save(form: BookingForm) -> Order:
         listed, points = form.cleaned_data["listed"], form.cleaned_data.get("points", "")
         try:
-            booked = book_items(request.user, found, form.like(), listed, points, form.insisted)
+            may_ask = not form.cleaned_data.get("later")
+            booked = book_items(
+                request.user, found, form.like(), listed, points, form.insisted, may_ask=may_ask
+            )
         except ValidationError as refusal:
             form.ask(refusal)
             raise

@@ -88,7 +88,7 @@ class BringingBack(Versioned):
     reason = text(MAX_REASON, "It is kept in the history.")
 
 
-class Retirement(BringingBack):
+class Retiring(BringingBack):
     retired_on = Day(required=False, help_text="Today, if this is left out.")
 
 
@@ -139,7 +139,7 @@ class InstrumentViewSet(Resource):
             self.check_version(Instrument.objects.select_for_update().get(pk=pk), sent)
             return self.answer(choose_interval(self.user, instrument, sent["interval_months"]))
 
-    @operation("Retire it", InstrumentSerializer, Retirement)
+    @operation("Retire it", InstrumentSerializer, Retiring)
     @action(detail=True, methods=["post"])
     def retire(self, request: Any, pk: int) -> Response:
         """It no longer falls due. For a technician, a manager, or the customer's login."""
