@@ -16,6 +16,7 @@ from lims.core.lists.word_index import contains
 from lims.core.verdicts.search import InstrumentVerdictSearch, VerdictSearch
 from lims.instruments.filters import INSTRUMENT_SORTS, InstrumentSearch, by_instrument
 from lims.instruments.models import Instrument, InstrumentQuerySet
+from lims.instruments.use_search import UseSearch, api_use_filter
 from lims.numbering.search import NumberSearch, with_number
 
 
@@ -113,7 +114,7 @@ def _due_choices() -> list[tuple[str, str]]:
     ]
 
 
-class DueSearch(InstrumentVerdictSearch):
+class DueSearch(UseSearch, InstrumentVerdictSearch):
     sorts = {"due": ByDueDate("", _("Due date"), may_be_null=True)}
     due = django_filters.ChoiceFilter(
         label=_("Due date"), choices=_due_choices, method="is_due", empty_label=_("All")
@@ -131,6 +132,8 @@ class DueInstrumentSearch(InstrumentSearch, DueSearch):
 
 
 class ApiInstrumentSearch(DueInstrumentSearch):
+    hides_retired = False
+    use = api_use_filter()
     serial_number = django_filters.CharFilter(label=_("serial number"), lookup_expr="iexact", max_length=200)
 
 

@@ -155,4 +155,6 @@ def test_queries_do_not_grow_with_the_rows_of_a_page(lab):
     assert {address: queries(address) for address in addresses} == few
     # A standard's page also asks for its recalls, corrections, in-house sources, 计量标准 and attachments.
     assert few.pop(bath.get_absolute_url()) <= 13
+    # A customer's also asks for its contacts, departments and former names, and for who gets mail.
+    assert few.pop(owner.get_absolute_url()) <= 13
     assert max(few.values()) <= 8
