@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import OuterRef, Q, QuerySet
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
@@ -17,7 +18,7 @@ from lims.api.fields import Changed, Day, OpenChoice, SentModel, Shown, Versione
 from lims.api.syncing import any_since, latest, newest
 from lims.api.views import Resource, changed, operation
 from lims.core.text.reasons import MAX_REASON
-from lims.core.verdicts import ItemVerdict
+from lims.core.verdicts import ItemVerdict, Verdict
 from lims.instruments.forms import InstrumentForm
 from lims.instruments.kinds import every_kind, first_names
 from lims.instruments.models import LONGEST_INTERVAL, Instrument
@@ -43,6 +44,7 @@ class InstrumentSerializer(Shown):
         fields = ["id", "procedure", *_TYPED, "last_calibrated_on", "due_on", "failed_on", "verdict"]
         fields += ["retired_on", "version", "created_at", "updated_at"]
 
+    @extend_schema_field(serializers.ChoiceField(Verdict.values, allow_null=True))
     def get_verdict(self, instrument: Any) -> ItemVerdict | None:
         return instrument.verdict or None
 

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import OuterRef, Prefetch, Q, QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.utils import timezone
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
@@ -22,7 +23,7 @@ from lims.api.fields import Changed, Listed, Numbered, SentModel, Shown, numbere
 from lims.api.syncing import any_since, last_audited, latest, newest
 from lims.api.views import Endpoint, Resource, changed, operation
 from lims.audit.models import AuditEntry
-from lims.core.verdicts import ItemVerdict
+from lims.core.verdicts import ItemVerdict, Verdict
 from lims.orders.api.booking import (
     MAX_AT_ONCE,
     Booking,
@@ -41,7 +42,7 @@ from lims.orders.models import Order, OrderItem
 from lims.orders.papers import send_paper
 from lims.orders.progress import record_progress, with_outcome
 from lims.orders.services import remove_item, return_order, save_order
-from lims.orders.stages import Stage
+from lims.orders.stages import Ending, Stage
 
 _TYPED, _RETURN = OrderForm.Meta.fields, ReturnForm.Meta.fields
 
@@ -80,10 +81,12 @@ class OrderItemSerializer(Shown):
         is_begun = item.live_runs or item.is_done or item.stage != Stage.WAITING
         return "issued" if self.get_certificate(item) else "calibrating" if is_begun else "received"
 
+    @extend_schema_field(serializers.ChoiceField(Verdict.values, allow_null=True))
     def get_verdict(self, item: Any) -> ItemVerdict | None:
         return item.verdict or None
 
-    def get_ending(self, item: Any) -> Literal["broken", "unfit", "taken_back"] | None:
+    @extend_schema_field(serializers.ChoiceField(Ending.values, allow_null=True))
+    def get_ending(self, item: Any) -> str | None:
         return item.ending or None
 
     def get_run(self, item: Any) -> int | None:

@@ -9,8 +9,7 @@ from lims.audit.models import AuditEntry
 from lims.instruments.kinds import NO_PROCEDURE
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
-
-JSON = "application/json"
+from tests.support.api import Api
 
 
 def stored(*names):
@@ -62,10 +61,10 @@ def test_the_api_sets_item_data_on_one_kind_and_names_what_it_refuses(lab):
     ids = [lab.instrument(nominal=nominal).pk for nominal in ("50", "100")]
     calliper = Instrument(customer=lab.customers[0], procedure=NO_PROCEDURE, name="卡尺", serial_number="K")
     save_instrument(lab.technician, calliper)
-    api = lab.api(lab.technician)
+    api = Api(lab.api(lab.technician))
 
     def post(**sent):
-        return api.post("/api/v1/instruments/edit-many/", {"instruments": ids} | sent, JSON)
+        return api.send("POST", "instruments/edit-many/", {"instruments": ids} | sent)
 
     for fault, sent in (
         ("item.division", {"item": {"division": "fine"}}),

@@ -15,9 +15,8 @@ from lims.orders.booking import book_known
 from lims.orders.exports import order_table, own_order_table
 from lims.orders.models import Order, OrderItem
 from lims.orders.services import remove_item, return_order
+from tests.support.api import Api
 from tests.support.laboratory import MASS, day
-
-JSON = "application/json"
 
 
 def order_of(item):
@@ -118,10 +117,10 @@ def test_only_an_item_that_was_taken_back_can_be_booked_while_its_order_is_open(
 def test_the_api_ends_a_run_that_was_started_before_the_booking_and_undoes_that(lab, book):
     run = lab.draft()
     (item,) = book(run.instrument)
-    api, address = lab.api(lab.technician), f"/api/v1/order-items/{item.pk}/"
-    ended = api.post(f"{address}end/", {"version": 1, "ending": "unfit", "reason": "cracked"}, JSON).json()
+    api, address = Api(lab.api(lab.technician)), f"order-items/{item.pk}/"
+    ended = api.post(f"{address}end/", {"version": 1, "ending": "unfit", "reason": "cracked"})
     assert (ended["ending_reason"], ended["run"]) == ("cracked", None)
     assert Run.objects.get(pk=run.pk).state == "cancelled"
-    assert api.post(f"{address}undo-ending/", {"version": 1, "reason": "slip"}, JSON).status_code == 409
-    undone = api.post(f"{address}undo-ending/", {"version": 2, "reason": "slip"}, JSON).json()
+    assert api.send("POST", f"{address}undo-ending/", {"version": 1, "reason": "slip"}).status_code == 409
+    undone = api.post(f"{address}undo-ending/", {"version": 2, "reason": "slip"})
     assert (undone["ending"], undone["run"], undone["is_done"]) == (None, run.pk, False)
