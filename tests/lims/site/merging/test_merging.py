@@ -27,7 +27,7 @@ from lims.site.merging.services import merge, preview_merge
 from tests.support.amendments import amended
 from tests.support.api import Api
 from tests.support.browsing import picture, visit
-from tests.support.integrity import problems
+from tests.support.integrity import faults
 from tests.support.laboratory import at_once, calibrated, day
 from tests.support.pdfs import blank_documents
 
@@ -102,7 +102,7 @@ def test_customers_are_merged_as_previewed_and_what_was_signed_stays(lab):
     amendment = amended(lab, certificate, {"remarks": "补记"})
     assert (amendment.customer, amendment.content["customer"]["name"]) == (c, "丙")
     assert a.name in [each["before_zh"] for each in amendment.content["amends"]["differences"]]
-    assert problems() == []
+    assert faults() == []
     with pytest.raises(IntegrityError), transaction.atomic():
         Certificate.objects.update(customer=a)
     assert "Another merged into it" in visit(lab, lab.manager, c.get_absolute_url()).follow("History").text
@@ -134,13 +134,13 @@ def test_old_ids_and_names_lead_to_the_survivor_and_no_outsider_there(lab):
         merge(lab.manager, a, twin, WHY)
 
     file = f"name,address\n旧名,旧址\n{a.name.replace('有限', '有限责任')},新址"
-    old, new = plan_import(lab.manager, "customers", "a.csv", file.encode()).rows
+    old, new = plan_import(lab.manager, "customers", file.encode()).rows
     assert (old.action, new.action) == ("unchanged", "created")
     assert a.name in old.note
     assert a.name in new.note
     file = f"customer,serial number,maker\n旧名,{flask.serial_number},新厂"
     assert (
-        plan_import(lab.manager, "instruments", "a.csv", file.encode()).rows[0].link
+        plan_import(lab.manager, "instruments", file.encode()).rows[0].link
         == flask.get_absolute_url()
     )
 
@@ -165,7 +165,7 @@ def test_instruments_bring_their_history_due_date_and_number(lab):
     assert list(asked.instruments.all()) == [kept]
     assert Told.objects.filter(key=f"due:{kept.pk}:{due}").exists()
     assert Certificate.objects.get(pk=latest.pk).content["instrument"]["serial_number"] == gone.serial_number
-    assert problems() == []
+    assert faults() == []
     address = f"/portal/instruments/{gone.pk}/"
     assert visit(lab, lab.customer_a, address).path == f"/portal/instruments/{kept.pk}/"
     assert lab.client(lab.customer_b).get(address).status_code == 404
