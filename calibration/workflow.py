@@ -130,7 +130,7 @@ def take_step(
     picture = signature_of(actor) if actor else None
     signed = {"signature_picture": picture.sha256} if picture else {}
     audit(actor, action.value, run, {"state": [before, run.state]}, reason=reason, sha256=sha256, **signed)
-    if actor and action == Action.REOPEN:
+    if actor and run.state == State.DRAFT:
         catch_up(actor, run)
     signer = {"actor": actor, "name": actor.name, "post": actor.post, "picture": picture} if actor else {}
     return Step.objects.create(

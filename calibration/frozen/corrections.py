@@ -1,6 +1,7 @@
 """What has been corrected since a run was submitted: its content, beside what would be frozen now."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Any
 
 from django.utils import timezone
@@ -8,6 +9,7 @@ from django.utils import timezone
 from calibration.frozen.content import FORMAT, Content, Difference, difference
 from calibration.frozen.facts import Fact, Kind, facts_of
 from calibration.frozen.freezing import content_of
+from calibration.joint_sheets.models import Member
 from calibration.models import Action, Authorisation, Run, State
 from calibration.procedures.document import DocumentError
 from calibration.sheets.history import shown_entry
@@ -29,10 +31,13 @@ def corrections_since(run: Run) -> list[Difference]:
     """Each thing that a waiting run rests on and that is no longer so, old beside new."""
     if run.state not in WAITING:
         return []
+    # Only what is shared on a joint sheet can be retyped under a waiting run.
+    if retyped := Member.objects.filter(run=run).values_list("owed", flat=True).first():
+        run = copy(run)
+        run.entries = run.entries | retyped
     sheet = Sheet(run)
     content = _of_content(sheet)
-    # Only a reading that is shared on a joint sheet can change under a waiting run.
-    if content and hasattr(run, "member") and (readings := list(_of_readings(sheet))):
+    if content and retyped and (readings := list(_of_readings(sheet))):
         content = readings + [each for each in content if not each["label"].startswith("document.readings.")]
     return [*content, *(wish.difference for wish in sheet.new_wishes), *_of_review(run)]
 

@@ -10,7 +10,7 @@ from calibration.frozen.content import Result
 from calibration.frozen.corrections import corrections_since
 from calibration.frozen.display import finding_kind
 from calibration.joint_sheets.columns import Column, columns_of
-from calibration.joint_sheets.models import SIGNED, JointSheet, Member
+from calibration.joint_sheets.models import JointSheet, Member
 from calibration.joint_sheets.saving import entries_of, joint_key
 from calibration.joint_sheets.signed import is_in_doubt
 from calibration.legal_metrology.freezing import standing_of_draft
@@ -77,24 +77,21 @@ def _figures(result: Result) -> dict[str, str]:
     }
 
 
+def _frozen_results(column: Column) -> Iterator[tuple[str, Result]]:
+    """Each with its row. Those of a verification that was broken off are on its own page only."""
+    run = column.member.run
+    for grid in column.layout.shown:
+        rows = column.layout.rows(grid, run.entries)
+        for quantity in grid.quantity.reported:
+            results = [each for each in run.frozen.content["results"] if each["quantity"] == quantity.key]
+            yield from zip(rows, results, strict=True) if len(results) == len(rows) else ()
+
+
 def _results(column: Column) -> Iterator[tuple[str, str]]:
-    if column.member.run.state in SIGNED:
-        # Not calculated again: the register may have changed since.
-        rows = {
-            grid.path: column.layout.rows(grid, column.member.run.entries) for grid in column.layout.shown
-        }
-        found = [
-            (row, result)
-            for grid in column.layout.shown
-            for quantity in grid.quantity.reported
-            for results in [
-                [r for r in column.member.run.frozen.content["results"] if r["quantity"] == quantity.key]
-            ]
-            if len(results) == len(rows[grid.path])
-            for row, result in zip(rows[grid.path], results, strict=True)
-        ]
-    else:
+    if column.is_draft:
         found = [(row.key, result) for row in column.sheet.rows for result in row.results]
+    else:
+        found = list(_frozen_results(column))
     points = {row: point for point, row in column.member.rows.items()}
     for row, result in (pair for pair in found if pair[0] in points):
         # They begin as a single sheet's figures do, so the page hides them while they may be out of date.

@@ -8,7 +8,6 @@ from lims.accounts.models import User
 from lims.customers.models import CustomerData
 
 MAX_MEMBERS = 24
-# A correction is written into these. A signed run keeps what it was signed with.
 UNSIGNED = (State.DRAFT, State.SUBMITTED, State.REVIEWED)
 SIGNED = (State.SIGNED, State.ISSUED)
 
@@ -61,6 +60,8 @@ class Member(models.Model):
     position = models.PositiveSmallIntegerField()
     # The key of a point on the joint sheet → the key of the run's row for it.
     rows = models.JSONField(default=dict)
+    # What was corrected while the run waits, frozen. It is written in once the run is a draft again.
+    owed = models.JSONField(default=dict)
     # Whether something shared was corrected after it was signed, and no manager has let it stand.
     is_in_doubt = models.BooleanField(default=False)
     # The corrections in spite of which a manager let it stand: the run's key → the corrected text.

@@ -13,7 +13,7 @@ from calibration.joint_sheets.shared import (
     shared_readings,
     understood,
 )
-from calibration.joint_sheets.sharing import set_untyped, write
+from calibration.joint_sheets.sharing import write
 from calibration.models import State
 from calibration.procedures.procedure import Grid
 from calibration.sheets.fitness import not_covering, proposed_standard
@@ -163,7 +163,7 @@ def propose_standards(
             point, _standards, role = key.rpartition(".standards.")
             if point in rows:
                 texts[own_key(rows[point], role)] = text
-        set_untyped(actor, member, texts, PROPOSED)
+        write(actor, member, texts, PROPOSED)
 
 
 def _proposals(

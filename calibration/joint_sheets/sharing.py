@@ -1,7 +1,7 @@
 """Carrying what is shared into every run of a joint sheet, wherever it was typed.
 
-A run that waits for review or signature gets the correction in its entries, and keeps its frozen content.
-The two then differ, so `corrections_since` stops it. A signed run is not touched: see `signed.py`.
+A draft takes it at once. A run that waits for review or signature is frozen, so the correction is `owed` to
+it, and `corrections_since` stops it. A signed run is not touched: see `signed.py`.
 
 All of this runs under the joint sheet's lock, which `drafts.locked` takes before that of any of its runs.
 """
@@ -11,8 +11,9 @@ from collections.abc import Collection, Mapping
 from calibration.joint_sheets.models import SIGNED, UNSIGNED, JointSheet, Member
 from calibration.joint_sheets.shared import is_shared_cell, is_shared_field, lacking, shared_readings, split
 from calibration.joint_sheets.signed import note_doubt
-from calibration.models import Run
+from calibration.models import Run, State
 from calibration.sheets.drafts import Change, enter
+from calibration.sheets.history import SHARED_ENTERED
 from calibration.sheets.layout import Layout
 from lims.accounts.models import User
 from lims.audit.services import audit
@@ -23,29 +24,33 @@ def members_of(sheet: JointSheet, *, lock: bool = False) -> list[Member]:
     return list(members.select_for_update(of=["run"]) if lock else members)
 
 
-def write(actor: User, member: Member, texts: Mapping[str, str]) -> None:
+def write(actor: User, member: Member, texts: Mapping[str, str], action: str = "entered") -> None:
     run = member.run
     changes = {key: Change(text, [run.entries.get(key, "")]) for key, text in texts.items()}
     if changes:
-        enter(actor, run, changes, joint_sheet=member.sheet.number)
+        enter(actor, run, changes, action, joint_sheet=member.sheet.number)
 
 
-def set_untyped(actor: User, member: Member, texts: Mapping[str, str], action: str) -> None:
-    """Change entries that the actor did not type, and so does not answer for."""
-    run = member.run
-    if made := {key: [run.entries.get(key, ""), text] for key, text in texts.items()}:
-        run.entries |= texts
-        run.version += 1
-        run.save()
-        audit(actor, action, run, made, joint_sheet=member.sheet.number)
+def _owe(actor: User, member: Member) -> bool:
+    """Note in a run's history, under the typist's name, what it cannot take yet. Returns whether any is new."""
+    held, owed = member.run.entries, lacking(member, Layout.of(member.run))
+    before, after = held | member.owed, held | owed
+    made = {key: [before.get(key, ""), after.get(key, "")] for key in sorted({*member.owed, *owed})}
+    if made := {key: texts for key, texts in made.items() if texts[0] != texts[1]}:
+        member.owed = owed
+        member.save()
+        audit(actor, SHARED_ENTERED, member.run, made, joint_sheet=member.sheet.number)
+    return bool(made)
 
 
 def spread(actor: User, members: Collection[Member]) -> None:
     for member in members:
-        if member.run.state in UNSIGNED:
+        if member.run.state == State.DRAFT:
             write(actor, member, lacking(member, Layout.of(member.run)))
         elif member.run.state in SIGNED:
             note_doubt(actor, member)
+        elif member.run.state in UNSIGNED and _owe(actor, member):
+            member.run.technicians.add(actor)
 
 
 def take_shared(actor: User, sheet: JointSheet, texts: Mapping[str, str]) -> None:
@@ -109,12 +114,12 @@ def join_amendment(actor: User, amendment: Run) -> None:
 
 
 def catch_up(actor: User, run: Run) -> None:
-    """A run whose ending is undone gets what was typed for all in the meantime."""
+    """A run that is a draft again gets what was typed for all in the meantime. The actor did not type it."""
     if member := Member.objects.select_related("sheet").filter(run=run).first():
         member.run = run
-        run.technicians.add(*member.sheet.technicians.all())
-        texts = lacking(member, Layout.of(run))
-        if "calibrated_on" in texts:
-            write(actor, member, {"calibrated_on": texts.pop("calibrated_on")})
-        set_untyped(actor, member, texts, "changed")
+        if _owe(actor, member):
+            run.technicians.add(*member.sheet.technicians.all())
+        write(actor, member, member.owed, "shared_taken")
+        member.owed = {}
+        member.save()
         save_sheet(member.sheet)

@@ -35,6 +35,8 @@ ACTIONS.update(
         "item_moved": pgettext_lazy("audit", "An item changed places"),
         "item_left": pgettext_lazy("audit", "An item left"),
         "shared_corrected": pgettext_lazy("audit", "Shared entry corrected after signing"),
+        "shared_entered": pgettext_lazy("audit", "Corrected on its joint sheet"),
+        "shared_taken": pgettext_lazy("audit", "Shared entries taken over"),
         "shared_restored": pgettext_lazy("audit", "Shared entry put back"),
         "shared_let_stand": pgettext_lazy("audit", "Let stand after a shared correction"),
     }

@@ -6,6 +6,7 @@ from datetime import date
 from django.utils import timezone
 
 from calibration.models import Run
+from calibration.sheets.history import SAVES
 from lims.accounts.models import User
 from lims.audit.models import AuditEntry
 
@@ -21,7 +22,7 @@ def first_run(run: Run) -> Run:
 
 
 def _saves_of_readings(run: Run) -> list[AuditEntry]:
-    saves = AuditEntry.objects.about(run).filter(action="entered")
+    saves = AuditEntry.objects.about(run).filter(action__in=SAVES)
     return [save for save in saves if any(map(_MEASURED.match, save.changes))]
 
 

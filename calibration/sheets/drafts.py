@@ -143,9 +143,12 @@ def save_entries(actor: User, run: Run, changes: Mapping[str, Change]) -> tuple[
 
 
 def enter(
-    actor: User, run: Run, changes: Mapping[str, Change], **details: Any
+    actor: User, run: Run, changes: Mapping[str, Change], action: str = "entered", **details: Any
 ) -> tuple[list[str], list[str]]:
-    """Write and audit one save into a locked run. Returns the keys that changed, and those in conflict."""
+    """Write and audit one save into a locked run. Returns the keys that changed, and those in conflict.
+
+    Under any other `action`, the actor did not type it, and does not become one of the run's technicians.
+    """
     layout = Layout.of(run)
     before, captured, conflicts = dict(run.entries), dict(run.captured), []
     for key, change in changes.items():
@@ -174,8 +177,9 @@ def enter(
             _follow_date(actor, run, run.calibrated_on)
         run.version += 1
         run.save()
-        run.technicians.add(actor)
-        audit(actor, "entered", run, made, **details | ({"captured": lines} if lines else {}))
+        if action == "entered":
+            run.technicians.add(actor)
+        audit(actor, action, run, made, **details | ({"captured": lines} if lines else {}))
     return list(made), conflicts
 
 

@@ -13,6 +13,9 @@ from lims.core.text import Text, tidy
 from lims.standards.models import Standard
 
 STILL_TYPING = timedelta(seconds=30)
+# A save on its joint sheet while a run was frozen. The run takes it over once it is a draft again.
+SHARED_ENTERED = "shared_entered"
+SAVES = ("entered", SHARED_ENTERED)
 _REMOVED = Text("Row removed", "该行已删除")
 
 
@@ -47,7 +50,7 @@ class _Replay:
                 self._entries = {key: text for key, (_before, text) in entry.changes.items()}
                 # An amendment starts from readings, not from defaults.
                 self._defaults = set() if run.amends_id else set(self._entries)
-            elif entry.action == "entered":
+            elif entry.action in SAVES:
                 self._take(entry)
             elif entry.action == Action.SUBMIT:
                 self._defaults, self._typing = set(), {}
