@@ -63,6 +63,7 @@ def pages() -> dict[str, list[Visit]]:
             *_of("manager", *(f"/{kind}/?since={{day}}&until={{later}}" for kind in _DATED), **days),
             *_of("manager", "/certificates/?customer={id}", "/instruments/?customer={id}", id=owner),
             *_of("manager", "/instruments/?due=soon", "/laboratory/audit/?action=sign"),
+            *_of("manager", *(f"/{kind}/?verdict=fail" for kind in _SYNCED)),
         ],
         "Sorted lists": [
             *_of("manager", *_sorted("/customers/", "name", "address")),
@@ -75,6 +76,10 @@ def pages() -> dict[str, list[Visit]]:
             *_of(CUSTOMER, "/portal/instruments/?sort=name", "/portal/orders/?sort=-received_on"),
             *_of("manager", "/api/v1/customers/?ordering=by_name", "/api/v1/runs/?ordering=by_serial_number"),
         ],
+        # Both laboratories did the same work in the last three weeks.
+        "The manager's month": _of(
+            "manager", "/month/?since={day}&until={today}", day=today - timedelta(14), today=today
+        ),
         "A run, and the pages about it": [
             Visit("a draft", "technician", draft.get_absolute_url()),
             Visit("one to review", "reviewer", submitted.get_absolute_url()),

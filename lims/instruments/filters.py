@@ -1,9 +1,12 @@
+from collections.abc import Sequence
+
 import django_filters
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.lists.search import IdFilter, Search
 from lims.core.lists.sorting import Sort, by_customer
+from lims.core.lists.word_index import contains_any
 from lims.instruments.kinds import every_kind_choices
 from lims.instruments.models import Instrument
 
@@ -22,6 +25,11 @@ def by_instrument(path: str) -> dict[str, Sort]:
     }
 
 
+def _kept_for(numbers: Sequence[str]) -> QuerySet:
+    gone = Instrument.objects.filter(contains_any(["serial_number"], numbers), merged_into__gt=0)
+    return gone.order_by().values_list("merged_into", flat=True)
+
+
 class InstrumentSearch(Search):
     searched = (
         *("name", "name_en", "serial_number", "asset_number", "model", "maker"),
@@ -34,9 +42,11 @@ class InstrumentSearch(Search):
     )
     customer = IdFilter()
     department = IdFilter()
-    also_searched = ("merged__serial_number",)
 
     def holds(self, word: str) -> Q:
         """The number of one that was merged away finds the one that was kept."""
-        gone = Instrument.objects.filter(merged_into__gt=0, serial_number__icontains=word)
-        return super().holds(word) | Q(pk__in=gone.values("merged_into"))
+        return super().holds(word) | Q(pk__in=_kept_for([word]))
+
+    def also_found(self, words: Sequence[str]) -> list[int]:
+        # Few are merged. The word index would first give every instrument that has a common word.
+        return list(_kept_for(words))

@@ -102,7 +102,7 @@ class Search(django_filters.FilterSet):
             if (ids := rows_with(queryset.model, related, spellings)) is None:
                 common_in_related.append(spellings)
                 continue
-            ids += self._numbered(spellings)
+            ids += self.also_found(spellings)
             if (own_ids := rows_with(queryset.model, own, spellings)) is not None:
                 return queryset.filter(fetched_by(ids + own_ids))
             # Such as the year in a certificate's number. Other years' rows are passed over with no join.
@@ -111,11 +111,15 @@ class Search(django_filters.FilterSet):
         # Never some of each kind: finding those takes longer than reading the list.
         common = max(common_in_related, common_in_own, key=len)
         if len(common) > 1 and (ids := rows_with_all(queryset.model, paths, common)) is not None:
-            return queryset.filter(fetched_by(ids + self._numbered(chain(*common))))
+            return queryset.filter(fetched_by(ids + self.also_found([*chain(*common)])))
         return queryset
 
     def holds(self, word: str) -> Q:
         return contains(self.searched, word) | Q(pk__in=self._numbered([word]))
+
+    def also_found(self, words: Sequence[str]) -> list[int]:
+        """The ids of rows that `holds` may accept for one of these words, though no word index has it."""
+        return self._numbered(words)
 
     def _numbered(self, words: Iterable[str]) -> list[int]:
         """The ids that these words are the numbers of."""
