@@ -118,9 +118,9 @@ def test_the_api_ends_a_run_that_was_started_before_the_booking_and_undoes_that(
     run = lab.draft()
     (item,) = book(run.instrument)
     api, address = Api(lab.api(lab.technician)), f"order-items/{item.pk}/"
-    ended = api.post(f"{address}end/", {"version": 1, "ending": "unfit", "reason": "cracked"})
+    ended = api.post(f"{address}end/", version=1, ending="unfit", reason="cracked")
     assert (ended["ending_reason"], ended["run"]) == ("cracked", None)
     assert Run.objects.get(pk=run.pk).state == "cancelled"
     assert api.send("POST", f"{address}undo-ending/", {"version": 1, "reason": "slip"}).status_code == 409
-    undone = api.post(f"{address}undo-ending/", {"version": 2, "reason": "slip"})
+    undone = api.post(f"{address}undo-ending/", version=2, reason="slip")
     assert (undone["ending"], undone["run"], undone["is_done"]) == (None, run.pk, False)

@@ -7,6 +7,7 @@ from django.utils import timezone
 from calibration.endings.services import end_item
 from lims.instruments.kinds import NO_PROCEDURE
 from lims.instruments.models import Instrument
+from lims.mail.notices import mark_read
 from lims.orders.booking import book_one
 from lims.orders.models import Order, OrderItem
 from lims.orders.services import save_order
@@ -35,3 +36,6 @@ def fill_endings(register: Register, standards: dict[str, Standard], password: s
     end_item(
         technician, book("FJ-0877"), Ending.TAKEN_BACK, "演示：客户急用，提前取回。", today - timedelta(2)
     )
+    # Unread, they would head every page of that customer's portal.
+    for notice in order.customer.notices.filter(key__startswith="item_ended:"):
+        mark_read(register.users["customer-a"], notice)
