@@ -19,7 +19,7 @@ from lims.accounts.access import require_role
 from lims.accounts.models import Role, User
 from lims.accounts.passwords.lockout import confirm_password
 from lims.audit.services import audit
-from lims.core.merged import surviving_id
+from lims.core.merged import locked_survivor
 from lims.core.text.reasons import read_reason
 from lims.customers.models import Customer
 from lims.numbering import drawing
@@ -67,7 +67,7 @@ def _sign(actor: User, run: Run, seen: str) -> Certificate:
         certificate = Certificate(
             run=signature.run,
             submission=submission,
-            customer_id=surviving_id(Customer, submission.content["customer"]["id"]),
+            customer=locked_survivor(Customer, submission.content["customer"]["id"]),
             signed_at=signature.at,
             kind=kind_of(submission.content),
             verdict=submission.verdict,

@@ -29,6 +29,7 @@ from lims.api.syncing import any_since
 from lims.api.views import Resource, changed, operation
 from lims.audit.context import present_reason
 from lims.core.forms.fields import CHANGE_REASON
+from lims.core.verdicts import ItemVerdict
 from lims.files.uploads import SCAN_TYPES, Upload
 
 _TYPED = ["customer", "order_item", "kind", "issuer", "number", "done_on", "valid_until"]
@@ -37,11 +38,15 @@ _TYPED = ["customer", "order_item", "kind", "issuer", "number", "done_on", "vali
 class FiledCertificateSerializer(Shown):
     staff_only = ("void_reason",)
     file = serializers.SerializerMethodField()
+    verdict = serializers.SerializerMethodField(help_text="What its `kind` tells.")
 
     class Meta:
         model = FiledCertificate
-        fields = ["id", "instrument", *_TYPED, "file", "is_void", "void_reason"]
+        fields = ["id", "instrument", *_TYPED, "verdict", "file", "is_void", "void_reason"]
         fields += ["version", "created_at", "updated_at"]
+
+    def get_verdict(self, filed: Any) -> ItemVerdict | None:
+        return filed.verdict or None
 
     def get_file(self, filed: FiledCertificate) -> Scan | None:
         return scan_of(filed.file)

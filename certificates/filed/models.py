@@ -11,6 +11,7 @@ from certificates.models import Certificate
 from lims.core.lists.keys import SortKey
 from lims.core.lists.word_index import WordIndex
 from lims.core.models import Registered
+from lims.core.verdicts import VERDICT_OF_KIND, verdict_words
 from lims.customers.models import Customer, CustomerData
 from lims.files.models import StoredFile
 from lims.instruments.models import Instrument
@@ -83,6 +84,15 @@ class FiledCertificate(Registered):
     @property
     def is_notice(self) -> bool:
         return self.kind == self.Kind.NOTICE
+
+    @property
+    def verdict(self) -> str:
+        """Only a verification's kind tells it. What a calibration certificate states is in its file alone."""
+        return str(VERDICT_OF_KIND.get(self.kind, ""))
+
+    @property
+    def verdict_words(self) -> str:
+        return verdict_words(self.verdict, is_verification=True)
 
     @property
     def is_calibration(self) -> bool:

@@ -1,9 +1,10 @@
 """The verdict of an order's item. Like its stage, it names later apps' relations, which it cannot import."""
 
 from django.db import models
-from django.db.models import Case, OuterRef, QuerySet, Subquery, Value, When
+from django.db.models import Case, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 
+from lims.core.lists.queries import row_by_row
 from lims.core.verdicts import VERDICT_OF_KIND, Verdict
 
 
@@ -18,9 +19,14 @@ def with_verdict(items: QuerySet) -> QuerySet:
 
     Only what was made out to the order's customer counts, so the portal may show it.
     """
+    # Row by row, or SQLite would start from all of that customer's documents.
     customer = OuterRef("order__customer")
-    issued = _rows_of(items.model, "runs").filter(state="issued", certificate__customer=customer)
-    filed = _rows_of(items.model, "filed_certificates").filter(is_void=False, customer=customer)
+    issued = _rows_of(items.model, "runs").filter(
+        row_by_row(Q(state="issued", certificate__customer=customer))
+    )
+    filed = _rows_of(items.model, "filed_certificates").filter(
+        row_by_row(Q(is_void=False, customer=customer))
+    )
     of_kind = Case(*(When(kind=kind, then=Value(str(said))) for kind, said in VERDICT_OF_KIND.items()))
     return items.annotate(
         verdict=Coalesce(

@@ -42,13 +42,22 @@ class VerdictSearch(Search):
         return form
 
 
+def _kinds_with(verdicts: Sequence[str]) -> list[str]:
+    return [kind for kind, verdict in VERDICT_OF_KIND.items() if verdict in verdicts]
+
+
+class FiledVerdictSearch(VerdictSearch):
+    def judged(self, verdicts: Sequence[str]) -> list[Q]:
+        return [Q(kind__in=_kinds_with(verdicts))]
+
+
 class OrderVerdictSearch(VerdictSearch):
     """An order has the verdict of each of its items. It needs `with_progress`."""
 
     def judged(self, verdicts: Sequence[str]) -> list[Q]:
         own = {"verdict__in": verdicts, "state": "issued", "customer": F("customer")}
         ways = [Q(**{f"items__runs__certificate__{name}": value for name, value in own.items()})]
-        if kinds := [kind for kind, verdict in VERDICT_OF_KIND.items() if verdict in verdicts]:
+        if kinds := _kinds_with(verdicts):
             ways.append(
                 Q(items__filed_certificates__kind__in=kinds, items__filed_certificates__is_void=False)
             )

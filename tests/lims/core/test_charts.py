@@ -1,7 +1,7 @@
 from datetime import date
 from decimal import Decimal
 
-from lims.core.charts import SMALL, Series, chart
+from lims.core.charts import SMALL, Series, chart, columns
 
 DAY = date(2026, 3, 5)
 
@@ -21,3 +21,15 @@ def test_labels_do_not_run_into_each_other():
     drawn = chart("", [Series("10 g", points), Series("20 g", points)])
     assert [tick["day"] for tick in drawn["days"]] == [DAY, date(2020, 1, 1)]
     assert [name["y"] for name in drawn["names"]] == ["92.0", "106.0"]
+
+
+def test_columns_stand_on_a_round_scale_and_a_count_of_none_draws_nothing():
+    drawn = columns("", ["May", "June"], {"In": [20, 0], "Out": [10, 17]})
+    assert [level["value"] for level in drawn["levels"]] == [0, 5, 10, 15, 20]
+    # The frame is 156 high.
+    assert [(bar["height"], bar["title"]) for bar in drawn["bars"]] == [
+        ("156.0", "May · In: 20"),
+        ("78.0", "May · Out: 10"),
+        ("132.6", "June · Out: 17"),
+    ]
+    assert drawn["rows"] == [("May", (20, 10)), ("June", (0, 17))]
