@@ -1,11 +1,11 @@
 """A verification prints the regulation's limit, and no other."""
 
 from django.template.loader import render_to_string
-from tests.support.verifications import VERIFY, assess, authorise, regulate
 
 from calibration.frozen.display import content_context
 from lims.core.text import Text
 from tests.calibration.legal_metrology.test_verifying import frozen, in_use, ruler_draft
+from tests.support.own_documents.verifications import VERIFY, assess, authorise, regulate
 
 
 def test_a_defined_items_own_limit_prints_on_a_calibration_and_not_on_a_verification(lab):

@@ -1,8 +1,7 @@
 """What the pages say of a procedure that is being set up, and of a verification's sheet."""
 
-from tests.support.verifications import FIGURES, assess, authorise, passing, regulate
-
 from tests.support.browsing import visit
+from tests.support.own_documents.verifications import FIGURES, assess, authorise, passing, regulate
 
 
 def test_a_procedure_is_not_said_to_verify_until_it_has_a_valid_assessed_standard(lab):
