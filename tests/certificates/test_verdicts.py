@@ -60,6 +60,7 @@ def found(client, names, verdict):
     ]
 
 
+@pytest.mark.slow
 def test_a_fail_shows_in_every_list_and_reaches_the_customer_only_once_issued(lab, monkeypatch):
     staff, customer, api = lab.client(lab.signatory), lab.client(lab.customer_a), lab.api(lab.customer_a)
     flask, red = lab.instrument(), ("bad", "Does not conform")
