@@ -60,7 +60,8 @@ def test_on_a_network_the_set_up_needs_the_code_from_the_terminal(settings, envi
     assert setup_code() not in page.response.text
     assert page.submit(FIRST).errors == {"code": REQUIRED}
     assert page.submit(FIRST, code="口令").errors == {"code": ["This code is not right."]}
-    assert Page.open(page.client, "/setup/", code=setup_code()).save(FIRST).path == "/laboratory/setup/profile/"
+    page = Page.open(page.client, "/setup/", code=setup_code()).save(FIRST)
+    assert page.path == "/laboratory/setup/profile/"
 
 
 def test_the_set_up_closes_once_there_is_a_manager():
