@@ -31,7 +31,7 @@ def test_contacts_and_departments_are_offered_found_mailed_and_exported(lab):
     for word in ("李工", "质检部"):
         assert visit(lab, lab.reviewer, "/customers/", q=word).listed == [customer.name]
     exported = lab.client(lab.manager).get("/customers/", {"export": "csv"}).getvalue().decode()
-    assert "李工 138 li@a.example; 赵工 zhao@a.example,质检部" in exported
+    assert '"李工 138 li@a.example; 赵工 zhao@a.example","质检部"' in exported
 
     lab.edit(li, has_left=True)
     assert "li@a.example" not in addresses_of(customer)

@@ -7,13 +7,14 @@ from tests.support.browsing import visit
 from tests.support.laboratory import day
 
 FLASK = {"kind": "volumetric_flask", "nominal": "50", "material": "borosilicate"}
+MEASURED = FLASK | {"neck_diameter": "12"}
 
 
 def booking(lab, order, procedure="glassware"):
     return visit(lab, lab.technician, f"/orders/{order.pk}/book/", procedure=procedure)
 
 
-def fields(item=FLASK, **changes):
+def fields(item=MEASURED, **changes):
     return {f"item.{key}": text for key, text in (item | changes).items()}
 
 
@@ -71,7 +72,8 @@ def test_details_of_a_returning_instrument_fill_gaps_and_never_overwrite(desk, l
     assert (set(entry.changes), entry.actor) == ({"item", "maker"}, lab.technician)
 
     (other,) = been_here(desk, "F-3")
-    page = booking(lab, desk.order()).save(fields(nominal="100", neck_diameter="14"), listed=other.code)
+    asked = booking(lab, desk.order()).submit(fields(nominal="100", neck_diameter="14"), listed=other.code)
+    page = asked.save(later="on")
     assert "keeps “50 mL” for F-3" in page.text
     assert "neck_diameter" not in Instrument.objects.get(pk=other.instrument_id).item
     assert (

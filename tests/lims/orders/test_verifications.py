@@ -14,7 +14,7 @@ from tests.support.own_documents.verifications import allow_verifying, failing, 
 from tests.support.pdfs import blank_documents
 from tests.support.spreadsheets import csv_rows, download
 
-FLASK = {"kind": "volumetric_flask", "nominal": "50", "material": "borosilicate"}
+FLASK = {"kind": "volumetric_flask", "nominal": "50", "material": "borosilicate", "neck_diameter": "12"}
 CANNOT = "cannot verify yet"
 
 
