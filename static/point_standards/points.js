@@ -64,6 +64,7 @@ form.addEventListener("sheet:rows", ({ detail }) => {
   hasAsked = true;
 });
 
+[...form.querySelectorAll("[data-add-point]")].at(-1)?.after(" ", opener);
 opener.addEventListener("click", () => {
   const opens = opener.getAttribute("aria-expanded") !== "true";
   opener.setAttribute("aria-expanded", opens);
