@@ -212,4 +212,8 @@ def point_choices(sheet: Sheet) -> dict[str, Any]:
     rows: dict[str, list[dict[str, Any]]] = {}
     for use in filter(points.has_choice, points.uses):
         rows.setdefault(use.row, []).append(_chooser(points, use))
-    return {"rows": rows, "is_due": bool(points.due())}
+    # Another tab may have been proposed one while this sheet was being read.
+    is_lacking = any(
+        use.is_beyond and not sheet.typed(use.key) and points.proposed.get(use.key) for use in points.apart
+    )
+    return {"rows": rows, "is_due": is_lacking or bool(points.due())}
