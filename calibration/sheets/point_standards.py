@@ -37,6 +37,11 @@ def _proposed(run: Run) -> dict[str, str]:
     return {key: after for entry in stored for key, (_before, after) in entry.changes.items()}
 
 
+def _is_not_ours(run: Run) -> bool:
+    """What was once submitted says which standards were used. A joint sheet proposes for all its runs."""
+    return hasattr(run, "member") or run.submissions.exists()
+
+
 def _store(actor: accounts.User, run: Run, texts: dict[str, str]) -> None:
     """Nobody typed these, so they make nobody a technician of the run, and are no changed entries."""
     made = {key: [run.entries.get(key, ""), text] for key, text in texts.items()}
@@ -104,12 +109,9 @@ class _Points:
         return [each for each in self.standards if each.pk in held]
 
     def due(self) -> dict[str, str]:
-        """The fields whose proposal is to be made, changed or dropped.
-
-        What was once submitted says which standards were used. Only a person may say otherwise.
-        """
+        """The fields whose proposal is to be made, changed or dropped."""
         run, entries = self.sheet.run, self.sheet.run.entries
-        if not self.apart or run.state != State.DRAFT or run.amends_id or run.submissions.exists():
+        if not self.apart or run.state != State.DRAFT or run.amends_id or _is_not_ours(run):
             return {}
         in_use, due = {chosen.standard.pk for chosen in self.sheet.standards}, {}
         for use in self.apart:
@@ -170,7 +172,7 @@ def withdraw_proposals(actor: accounts.User, run: Run, stated: Container[str]) -
         for key, text in run.entries.items()
         if text and key not in stated and f"standards.{key.partition('.standards.')[2]}" in stated
     }
-    proposed = _proposed(run) if own and not run.submissions.exists() else {}
+    proposed = _proposed(run) if own and not _is_not_ours(run) else {}
     if withdrawn := {key: "" for key, text in own.items() if proposed.get(key) == text}:
         _store(actor, run, withdrawn)
 
