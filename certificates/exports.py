@@ -66,6 +66,11 @@ def _verified(found: CertificateQuerySet) -> list[Column]:
     return columns if has_verifications(found) else []
 
 
+def _judged(found: CertificateQuerySet) -> list[Column]:
+    """Verifications alone need no second column."""
+    return verdict_column(found.filter(kind=Certificate.Kind.CALIBRATION))
+
+
 def _state(certificate: Certificate) -> str:
     if certificate.is_notice and certificate.state == Certificate.State.ISSUED:
         return _("Notice issued")
@@ -79,7 +84,7 @@ def certificate_table(found: CertificateQuerySet) -> Table:
         *_printed(found),
         (_("Replaced by"), lambda each: each.replaced_by and each.replaced_by.number),
         *_verified(found),
-        *verdict_column(found),
+        *_judged(found),
     ]
     return table_of(_("Certificates"), found.select_related("replacement"), columns)
 
@@ -93,7 +98,7 @@ def own_certificate_table(user: User, found: CertificateQuerySet) -> Table:
         (_("Replaced by"), lambda each: each.own_replacement and each.own_replacement.number),
         (_("Decision"), lambda each: words.get(told.get(each.run_id, ""))),
         *_verified(found),
-        *verdict_column(found),
+        *_judged(found),
     ]
     return table_of(_("Certificates"), found, columns)
 

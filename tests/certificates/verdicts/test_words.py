@@ -96,8 +96,12 @@ def test_lists_files_and_mail_tell_the_three_kinds_apart(lab, server):
             ["Calibration certificate", "", ""],
         ]
     heads, *rows = csv_rows(download(lab.client(lab.reviewer), reverse("runs"), "csv"))
-    assert (heads[6], heads[-1]) == ("Date of calibration or verification", "Work")
-    assert sorted(row[-1] for row in rows) == ["Calibration", "Verification", "Verification"]
+    assert (heads[6], heads[-2]) == ("Date of calibration or verification", "Work")
+    assert [row[-2:] for row in rows] == [
+        ["Verification", "Failed"],
+        ["Verification", "Passed"],
+        ["Calibration", ""],
+    ]
     page = visit(lab, lab.signatory, notice.get_absolute_url())
     assert (page.texts(GREEN), "Download the notice" in page.text) == ([], True)
     assert "an earlier certificate sets the due date again" in page.follow("Withdraw the notice").text
