@@ -4,12 +4,13 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from certificates.filed.models import FiledCertificate
-from lims.core.lists.search import DayFilter, IdFilter, Search
+from lims.core.lists.search import DayFilter, IdFilter
 from lims.core.lists.sorting import Sort, by_customer
+from lims.core.verdicts.search import FiledVerdictSearch
 from lims.instruments.filters import by_instrument
 
 
-class OwnFiledCertificateSearch(Search):
+class OwnFiledCertificateSearch(FiledVerdictSearch):
     searched: tuple[str, ...] = (
         "number",
         "issuer",

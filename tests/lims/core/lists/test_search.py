@@ -157,4 +157,6 @@ def test_queries_do_not_grow_with_the_rows_of_a_page(lab):
     assert few.pop(bath.get_absolute_url()) <= 13
     # A customer's also asks for its contacts, departments and former names, and for who gets mail.
     assert few.pop(owner.get_absolute_url()) <= 13
+    # This list asks whether any has a verdict, and whether any is retired, before it offers those filters.
+    assert few.pop("/instruments/") <= 9
     assert max(few.values()) <= 8
