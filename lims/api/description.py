@@ -64,6 +64,13 @@ def _spell_out_nulls(schema: Any) -> None:
     """Inside a TypedDict, drf-spectacular leaves OpenAPI 3.0's `nullable`, which 3.1 does not have."""
     if isinstance(schema, dict) and schema.pop("nullable", False):
         schema["type"] = [schema["type"], "null"]
+    # A type that allows null does not let it past a list of values.
+    if (
+        isinstance(schema, dict)
+        and "null" in schema.get("type", ())
+        and None not in schema.get("enum", [None])
+    ):
+        schema["enum"] = [*schema["enum"], None]
     for part in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
         _spell_out_nulls(part)
 

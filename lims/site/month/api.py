@@ -70,7 +70,7 @@ class PartFigures(OrderFigures):
 
 
 class LateOrder(Numbered):
-    """`finished_on` is null while an item is still owed."""
+    """An order that missed its date. `finished_on` is null while an item is still owed."""
 
     customer: int
     promised_on: date | None
@@ -86,7 +86,7 @@ class ReturnedRun(Numbered):
 
 
 class UncertifiedItem(TypedDict):
-    """`ending` is empty for an item that was only given back."""
+    """An item with no certificate. `ending` is empty for one that was only given back."""
 
     id: int
     order: int
@@ -96,7 +96,7 @@ class UncertifiedItem(TypedDict):
 
 
 class Month(TypedDict):
-    """`definitions` says what each figure counts. `turnarounds` counts the certificates by their days."""
+    """A period's figures, with their `definitions`. `turnarounds` counts the certificates by their days."""
 
     since: date
     until: date

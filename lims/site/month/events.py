@@ -51,7 +51,7 @@ class Uncertified:
 
 @dataclass(frozen=True)
 class Promised:
-    """`finished_on` is None while one of its items is still owed."""
+    """An order whose date has passed. `finished_on` is None while one of its items is still owed."""
 
     order: Order
     finished_on: date | None

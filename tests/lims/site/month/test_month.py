@@ -145,7 +145,8 @@ def test_a_week_is_counted_as_by_hand_on_the_page_in_the_export_and_in_the_api(l
     assert [row["Reason"] for row in records(book["Runs returned"])] == ["请复核称量值。"]
 
     page = manager.get("/month/", whole).text
-    assert (page.count('class="chart columns'), "清洗时破裂。" in page, "Still owed" in page) == (3, True, True)
+    assert page.count('class="chart columns') == 3
+    assert ("清洗时破裂。" in page, "Still owed" in page) == (True, True)
     links = dict(re.findall(r'<a href="(/certificates/\?[^"]+)"[^>]*>(\d+)<', page))
     assert len(links) == 16
     for address, count in links.items():
