@@ -72,7 +72,10 @@ class Edited:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`seen` names the instruments as they were and the edit, so that only what was looked at is stored."""
+    """What an edit did, or would do.
+
+    `seen` names the instruments as they were and the edit, so that only what was looked at is stored.
+    """
 
     edited: list[Edited]
     unchanged: int
