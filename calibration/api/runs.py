@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from typing import Any, TypedDict, cast
+from typing import Any, Literal, TypedDict, cast
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -80,7 +80,7 @@ class ListedRun(Numbered):
     order: int | None
     order_item: int | None
     amends: int | None
-    verdict: ItemVerdict | None
+    verdict: Literal[ItemVerdict, None]
     calibrated_on: date | None
     certificate: Numbered | None
     verification_notice: Numbered | None
