@@ -59,7 +59,7 @@ def laboratory(request: Request) -> HttpResponse:
 def _step(
     request: Request, form: StandardsForm | StaffForm, save: Callable[[], str], template: str, **context: Any
 ) -> HttpResponse:
-    """`save` gives the route to go on to."""
+    """Show a step, and save it whole once it is valid. `save` gives the route to go on to."""
     if form.is_bound and form.is_valid():
         try:
             with transaction.atomic():
