@@ -60,7 +60,7 @@ def _details(report: Report) -> list[Table]:
         ]
         for one in report.returns
     )
-    uncertified = (
+    uncertified: Iterable[Sequence[Cell]] = (
         [
             *(one.day, one.item.order.number, customers[one.item.order.customer_id]),
             *(named(one.item.instrument), one.item.instrument.serial_number),
