@@ -27,7 +27,7 @@ def is_shared_cell(grid: Grid, cell: str) -> bool:
 def _shapes_shared_cells(layout: Layout, option: str) -> bool:
     def cells(choice: str) -> tuple[str, ...]:
         grids = layout.procedure.grids(layout.item, layout.options | {option: choice})
-        return tuple(entry.key for grid in grids for entry in grid.entries if is_shared_reading(grid, entry.key))
+        return tuple(e.key for grid in grids for e in grid.entries if is_shared_reading(grid, e.key))
 
     return len({cells(choice) for choice, _text in layout.details[option].choices}) > 1
 

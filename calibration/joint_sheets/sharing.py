@@ -32,7 +32,7 @@ def write(actor: User, member: Member, texts: Mapping[str, str], action: str = "
 
 
 def _owe(actor: User, member: Member) -> bool:
-    """Note in a run's history, under the typist's name, what it cannot take yet. Returns whether any is new."""
+    """Note in a run's history what it cannot take yet. Returns whether any of that is new."""
     held, owed = member.run.entries, lacking(member, Layout.of(member.run))
     before, after = held | member.owed, held | owed
     made = {key: [before.get(key, ""), after.get(key, "")] for key in sorted({*member.owed, *owed})}

@@ -74,9 +74,11 @@ def let_stand(actor: User, run: Run, seen: int, reason: str) -> Member:
     require_role(actor, Role.MANAGER)
     member = Member.objects.select_related("sheet", "run").filter(run=locked(run)).first()
     if not (member and is_in_doubt(member)):
-        raise ValidationError(_("Nothing shared was corrected after this run was signed."), code="wrong_state")
+        message = _("Nothing shared was corrected after this run was signed.")
+        raise ValidationError(message, code="wrong_state")
     if member.sheet.version != seen:
-        raise ValidationError(_("The joint sheet has changed since you opened it. Check it again."), code="stale")
+        message = _("The joint sheet has changed since you opened it. Check it again.")
+        raise ValidationError(message, code="stale")
     reason, corrected = read_reason(reason), _corrected(member)
     member.is_in_doubt, member.stands_despite = False, corrected
     member.save()

@@ -86,4 +86,5 @@ def grids(item: Texts, options: Texts) -> tuple[Grid, ...]:
     entries = temperature.comparison_entries(int(options["pairs"]))
     entries += _STEM_ENTRIES if options["stem"] == "yes" else ()
     points = tuple({"nominal": plain(point)} for point in _first_points(item))
-    return (Grid(calculation.TEMPERATURE, entries, temperature.ROLES, _complete, points, shared=("standard",)),)
+    grid = Grid(calculation.TEMPERATURE, entries, temperature.ROLES, _complete, points, shared=("standard",))
+    return (grid,)

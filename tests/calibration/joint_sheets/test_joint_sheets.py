@@ -103,7 +103,7 @@ def test_items_with_different_points_share_the_standard_and_get_a_run_each(lab):
     assert bath.nominals == ["0", "100"]
     bath.read(0, "0.04", "", "0.20")
     bath.read(1, "100.04", "100.30", "")
-    with pytest.raises(ValidationError, match="SN-2 · .*100.*Item, reading 1"):
+    with pytest.raises(ValidationError, match=r"SN-2 · .*100.*Item, reading 1"):
         bath.submit()
     assert [run.state for run in bath.runs] == ["draft", "draft"]
     bath.read(1, "100.04", "", "99.90")
@@ -136,7 +136,7 @@ def test_a_correction_reaches_drafts_stops_waiting_runs_and_puts_signed_ones_in_
     listed = corrections_since(waiting)[0]
     assert (listed["before"], listed["after"]) == ("0.04", "0.02")
     assert listed["label"].endswith("0 °C: Standard, reading 1")
-    with pytest.raises(ValidationError, match="0.04 → 0.02"):
+    with pytest.raises(ValidationError, match=r"0\.04 → 0\.02"):
         approve_run(lab.reviewer, waiting, waiting.frozen.sha256)
     waiting = take_up_corrections(lab.technician, waiting)
     assert corrections(waiting) == [("0", pytest.approx(-0.16))]
