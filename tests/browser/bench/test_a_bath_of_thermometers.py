@@ -25,7 +25,8 @@ authorise_for_all(manager, user)
 field = {"horizontal_difference": "0.02", "greatest_difference": "0.04", "fluctuation": "0.02"}
 for name, low, high, correction in (("COLD", "-5", "5", "0.02"), ("WARM", "45", "95", "-0.03")):
     stated = {"accuracy": "±0.01 °C", "terms": [error_limit("误差", "0.01")]}
-    add_standard(manager, ("bath", f"{TAG}-{name}-H", "恒温槽", "Bath", low, high), stated | {"characteristics": field})
+    stated["characteristics"] = field
+    add_standard(manager, ("bath", f"{TAG}-{name}-H", "恒温槽", "Bath", low, high), stated)
     stated["corrections"] = [{"at": at, "correction": correction} for at in (low, high)]
     stated["characteristics"] = {"division": "0.1"}
     add_standard(manager, ("thermometer", f"{TAG}-{name}-T", "标准温度计", "Thermometer", low, high), stated)
@@ -182,7 +183,8 @@ def test_a_pasted_block_outlives_a_dropped_connection_and_another_tab(visitors, 
     other.reload()
     typed = other.locator("[data-grid] tbody").first.locator("[data-reading]")
     expect(typed.first).to_have_value("0.01")
-    assert [cell.input_value() for cell in typed.all()] == ["0.01", "0.1", "", "0.3", "0.03", "0.1", "", "0.3"]
+    items = ["0.1", "", "0.3"]
+    assert [cell.input_value() for cell in typed.all()] == ["0.01", *items, "0.03", *items]
 
     cells.nth(1).press("Enter")
     expect(cells.nth(3)).to_be_focused()
