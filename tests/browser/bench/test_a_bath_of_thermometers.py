@@ -163,6 +163,7 @@ def test_a_pasted_block_outlives_a_dropped_connection_and_another_tab(visitors, 
     point = page.locator("[data-grid] tbody").first
     cells = point.locator("[data-reading]")
     button(point, f"Leave out {serials[1]}").click()
+    expect(cells.nth(2)).to_be_disabled()
     paste(cells.first, ["0.01", "0.1", "0.2", "0.3"])
     expect(page.get_by_role("alert")).to_contain_text("Nothing was pasted")
     expect(page.locator("#saving")).to_have_text("All saved")
