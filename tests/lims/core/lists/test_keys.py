@@ -27,7 +27,8 @@ from lims.customers.services import save_customer
     ids=ascii,
 )
 def test_texts_sort_as_people_would_put_them(texts):
-    assert sorted(reversed(texts), key=sort_key) == texts
+    backwards = texts[::-1]
+    assert sorted(backwards, key=sort_key) == texts
 
 
 @pytest.mark.parametrize(

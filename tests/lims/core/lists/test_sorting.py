@@ -1,5 +1,6 @@
 import csv
 from datetime import date
+from itertools import pairwise
 
 import pytest
 
@@ -102,7 +103,7 @@ def test_the_api_pages_through_ties_and_empty_dates_both_ways(lab):
         while pages[-1]["next"]:
             pages.append(api.client.get(pages[-1]["next"]).json())
         assert [order["id"] for page in pages for order in page["results"]] == ids
-        for earlier, later in zip(pages, pages[1:], strict=False):
+        for earlier, later in pairwise(pages):
             assert api.client.get(later["previous"]).json()["results"] == earlier["results"]
     add_instruments(lab.customers[0], "H-2", "H-10", "H-1")
     for ordering, expected in (("by_serial_number", ["H-1", "H-2", "H-10"]), ("", ["H-1", "H-10", "H-2"])):
