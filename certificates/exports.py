@@ -21,7 +21,7 @@ from lims.core.spreadsheets.tables import Cell, Table
 from lims.core.tags import named
 from lims.core.verdicts import Verdict, verdict_words
 from lims.core.verdicts.exports import verdict_column
-from lims.instruments.exports import instrument_columns
+from lims.instruments.exports import instrument_columns, retirement_columns
 from lims.instruments.models import Instrument, InstrumentQuerySet
 
 
@@ -135,6 +135,7 @@ def own_instrument_table(found: InstrumentQuerySet) -> Table:
         *fields(Instrument, "serial_number model asset_number"),
         *_due(found),
         (_("State"), _whereabouts),
+        *retirement_columns(found),
         *_latest_verdict(found),
     ]
     return table_of(_("Instruments"), found, columns)

@@ -20,6 +20,7 @@ def due_date(instrument: Instrument) -> dict[str, Any]:
         "is_over": day and day < timezone.localdate(),
         "is_soon": day and day <= due.soon(),
         "failed_on": noted.failed_on,
+        "retired_on": instrument.retired_on,
         "latest": {
             "verdict": (verdict := getattr(noted, "verdict", "")),
             "verdict_words": verdict_words(verdict, is_verification=bool(noted.is_verified)),
