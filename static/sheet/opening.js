@@ -14,7 +14,8 @@ export function showFirstReading(form) {
   if (lacking() <= 0) return;
   // The site's header can go, but no notice.
   scrollBy(0, Math.min(lacking(), edge("main > :first-child", "top")));
-  // What is still too much scrolls within its card.
+  // What is still too much scrolls within its card. Not so in an amendment, where any of it may be what is wrong.
+  if (document.getElementById("amendment")) return;
   const conditions = document.getElementById("conditions");
   const height = conditions.offsetHeight - lacking();
   if (lacking() > 1 && height >= LEAST_HEIGHT) Object.assign(conditions.style, { maxHeight: `${height}px`, overflowY: "scroll" });
