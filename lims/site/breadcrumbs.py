@@ -86,8 +86,8 @@ def crumbs_above(user: User, path: str, back: str = "") -> list[Crumb]:
     crumbs = [Crumb(name, address) for address in above if (name := _name(user, address))]
     if crumbs:
         return crumbs
-    start, name = ("home", _("My work")) if user.is_staff else ("portal", _("Certificates"))
-    return [Crumb(str(name), reverse(start))]
+    start, title = ("home", _("My work")) if user.is_staff else ("portal", _("Certificates"))
+    return [Crumb(str(title), reverse(start))]
 
 
 def _resolved(address: str) -> ResolverMatch | None:
