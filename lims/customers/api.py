@@ -21,7 +21,7 @@ _TYPED = CustomerForm.Meta.fields
 
 
 class CustomerSerializer(Shown):
-    merged_ids = serializers.PrimaryKeyRelatedField(
+    merged_ids: Any = serializers.PrimaryKeyRelatedField(
         source="merged", many=True, read_only=True, help_text="The customers that were merged into it."
     )
 

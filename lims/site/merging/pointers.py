@@ -90,7 +90,7 @@ MAKES_ROOM: dict[str, Callable[[Any, Any, Moves], AbstractContextManager[None]] 
 
 
 def move_all(gone: Any, kept: Any) -> Moves:
-    """`gone` must name its survivor already: only then does the database let signed records follow."""
+    """Turn every pointer. The database lets signed records follow only once `gone` names its survivor."""
     moves: Moves = []
     with ExitStack() as stack:
         for field in pointers_at(type(gone)):

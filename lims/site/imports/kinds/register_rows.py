@@ -128,7 +128,7 @@ class Customers:
             self._by_english[folded(customer.name_en)].append(customer)
         # The name of one that was merged away leads to the one that was kept, unless another has it.
         for gone in Customer.objects.filter(merged_into__isnull=False).order_by("pk"):
-            if kept := present.get(gone.merged_into_id):
+            if kept := present.get(gone.merged_into_id or 0):
                 self._by_name.setdefault(folded(gone.name), [kept])
                 self._by_english.setdefault(folded(gone.name_en), [kept])
 
