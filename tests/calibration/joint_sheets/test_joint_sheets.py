@@ -16,6 +16,7 @@ from calibration.frozen.corrections import corrections_since
 from calibration.joint_sheets.columns import columns_of, lines_of
 from calibration.joint_sheets.live import state_of
 from calibration.joint_sheets.membership import join_sheet, leave_sheet, move_column, start_joint_sheet
+from calibration.joint_sheets.models import JointSheet
 from calibration.joint_sheets.saving import entries_of, save_joint_entries, submit_joint_sheet
 from calibration.joint_sheets.sharing import members_of
 from calibration.joint_sheets.signed import corrected_since_signing, let_stand, members_in_doubt
@@ -29,6 +30,8 @@ from lims.instruments.models import Instrument
 from lims.orders.booking import book_items
 from lims.orders.models import Order
 from lims.orders.services import save_order
+from lims.site.demo.bench.bath import fill_bath
+from lims.site.demo.register import Register
 from tests.support.benches import Benches
 from tests.support.defined import approved, defined_draft
 from tests.support.documents.defined import case
@@ -107,7 +110,7 @@ def test_items_with_different_points_share_the_standard_and_get_a_run_each(lab):
         bath.submit()
     assert [run.state for run in bath.runs] == ["draft", "draft"]
     bath.read(1, "100.04", "", "99.90")
-    stale = type(bath.sheet).objects.get()
+    stale = JointSheet.objects.get()
     bath.type({f"run.{bath.runs[0].pk}.remarks": "附护套"})
     with pytest.raises(ValidationError, match="changed elsewhere"):
         submit_joint_sheet(lab.technician, stale)
@@ -313,3 +316,10 @@ def test_a_definition_shares_the_cells_that_it_marks(lab):
     entries = members_of(sheet)[1].run.entries
     assert entries[f"{grid.path}.1.standard.3"] == "0.011"
     assert entries[f"{grid.path}.1.indicated.3"] == drafts[1].entries[f"{grid.path}.1.indicated.3"] != "0.3"
+
+
+def test_the_demos_bath_is_unfinished_and_has_no_errors(lab):
+    fill_bath(Register(lab.users, lab.customers, lab.standards), lab.bench, "")
+    sheet = JointSheet.objects.get()
+    assert {note["kind"] for note in state_of(sheet, members_of(sheet))["notes"]} - {"advice"} == {"missing"}
+    assert "W-44" in lab.client(lab.technician).get(sheet.get_absolute_url()).text
