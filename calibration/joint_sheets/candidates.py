@@ -60,7 +60,7 @@ def candidates(user: User, order: Order | None = None, procedure: str = "") -> l
         item = run.order_item
         found[run.instrument_id] = (
             item.pk if item else 0,
-            Candidate(run.instrument, item and item.order, run),
+            Candidate(run.instrument, item.order if item else None, run),
         )
     ordered = sorted(
         found.values(), key=lambda pair: (pair[1].instrument.procedure, pair[0], pair[1].instrument.pk)

@@ -179,7 +179,9 @@ def enter(
         run.save()
         if action == "entered":
             run.technicians.add(actor)
-        audit(actor, action, run, made, **details | ({"captured": lines} if lines else {}))
+        if lines:
+            details["captured"] = lines
+        audit(actor, action, run, made, **details)
     return list(made), conflicts
 
 
