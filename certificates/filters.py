@@ -115,7 +115,7 @@ def _due_choices() -> list[tuple[str, str]]:
 
 
 class DueSearch(UseSearch, InstrumentVerdictSearch):
-    sorts = {"due": ByDueDate("", _("Due date"), may_be_null=True)}
+    sorts: dict[str, Sort] = {"due": ByDueDate("", _("Due date"), may_be_null=True)}
     due = django_filters.ChoiceFilter(
         label=_("Due date"), choices=_due_choices, method="is_due", empty_label=_("All")
     )

@@ -47,7 +47,9 @@ class ListedMember(Numbered):
 
 
 class WholeMember(ListedMember):
-    """`points` gives, for each of the sheet's points that the item has, the key of its row in the run.
+    """An item of a joint sheet, in full.
+
+    `points` gives, for each of the sheet's points that the item has, the key of its row in the run.
 
     `corrections` are what has stopped a waiting run, or put a signed one in doubt.
     """

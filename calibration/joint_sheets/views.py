@@ -27,7 +27,7 @@ from calibration.models import ENDED, Run
 from calibration.procedures.document import MAX_POINTS
 from calibration.sheets.fitness import offers
 from calibration.views.runs import visible_run
-from calibration.views.sheet import _changes
+from calibration.views.sheet import changes_sent
 from lims.accounts.access import Request, staff_page
 from lims.accounts.models import Role
 from lims.core.forms.pages import button_of
@@ -131,7 +131,7 @@ def save(request: Request, pk: int) -> HttpResponse:
     try:
         with transaction.atomic():
             before = membership.held(_visible(request, pk))
-            saved, conflicts = save_joint_entries(request.user, before, _changes(request))
+            saved, conflicts = save_joint_entries(request.user, before, changes_sent(request))
             members = members_of(saved)
     except PermissionDenied as refusal:
         return JsonResponse(error_body("permission_denied", str(refusal)), status=403)

@@ -82,7 +82,7 @@ def save_sheet(request: Request, pk: int) -> HttpResponse:
         return JsonResponse(error_body("not_authenticated", _("Your login has expired.")), status=401)
     run = get_object_or_404(Run.objects.visible_to(request.user), pk=pk)
     try:
-        run, conflicts = save_entries(request.user, run, _changes(request))
+        run, conflicts = save_entries(request.user, run, changes_sent(request))
     except PermissionDenied as refusal:
         return JsonResponse(error_body("permission_denied", str(refusal)), status=403)
     except ValidationError as refusal:
@@ -92,7 +92,7 @@ def save_sheet(request: Request, pk: int) -> HttpResponse:
     return JsonResponse(_state(sheet) | parts | {"conflicts": conflicts})
 
 
-def _changes(request: Request) -> dict[str, Change]:
+def changes_sent(request: Request) -> dict[str, Change]:
     try:
         body = json.loads(request.body)
         changes = {

@@ -9,7 +9,7 @@ BATCH = 200
 
 
 def _verdict(text: str) -> str:
-    """`verdict_in`, as it was when this was written."""
+    """The verdict in frozen content, as `verdict_in` gave it when this was written."""
     content = json.loads(text)
     if "verification" in content:
         return str(content["verification"]["outcome"])

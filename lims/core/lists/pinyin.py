@@ -40,7 +40,10 @@ def _reader() -> Callable[[str], list[str]]:
     pypinyin.load_single_dict({ord(character): reading for character, reading in _CHARACTERS.items()})
     pypinyin.load_phrases_dict({word: [[each] for each in said.split()] for word, said in _WORDS.items()})
     return lambda hanzi: pypinyin.lazy_pinyin(
-        hanzi, pypinyin.Style.TONE3, errors=list, neutral_tone_with_five=True
+        hanzi,
+        pypinyin.Style.TONE3,
+        errors=list,  # type: ignore[arg-type]
+        neutral_tone_with_five=True,
     )
 
 
