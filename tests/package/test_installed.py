@@ -65,6 +65,7 @@ def install(tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.exhaustive
 def test_the_wheel_runs_the_demo_through_to_a_chinese_pdf(wheel, install, tmp_path):
     install("--require-hashes", "-r", ROOT / "deploy/requirements.txt")
     # With no index, this fails if the image's pins lack anything that the wheel asks for.
