@@ -58,7 +58,7 @@ class OwnCertificateSearch(DocumentSearch):
     def get_form_class(self) -> type[forms.Form]:
         """Whoever has only calibration certificates has no kind to choose."""
         form: type[forms.Form] = super().get_form_class()
-        if self.request and self.request.method == "GET" and not self.offers_kinds():
+        if self.is_shown and not self.offers_kinds():
             del form.base_fields["kind"]
         return form
 

@@ -45,6 +45,7 @@ class Filters(BaseFilterBackend):
         if view.detail:
             return queryset
         filters = view.search(request.query_params, queryset, request=request)
+        filters.is_for_a_program = True
         if not filters.is_valid():
             raise ValidationError(filters.errors.as_data())
         since = request.query_params.get("updated_since")

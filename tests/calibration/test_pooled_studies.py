@@ -26,6 +26,8 @@ from tests.support.browsing import Page, visit
 from tests.support.laboratory import PASSWORD, calibrated, day
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.slow
+
 # K(20.5 °C) for borosilicate glass, from appendix A of JJF(津) 3039-2025.
 K = 1.00296
 ASKED = {"subject": "pyknometer.volume", "item.nominal": "100"}

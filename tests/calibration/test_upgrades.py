@@ -26,6 +26,8 @@ from tests.support.laboratory import PASSWORD
 from tests.support.pdfs import blank_documents
 from tests.support.tampering import tamper
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def lab(db, english):

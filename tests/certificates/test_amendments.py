@@ -22,6 +22,8 @@ from tests.support.browsing import visit
 from tests.support.laboratory import PASSWORD, calibrated, day
 from tests.support.pdfs import blank_documents, lacking, pages_of, text_of
 
+pytestmark = pytest.mark.slow
+
 REASON = {"amendment.reason": "抄录有误。"}
 # One gram more: 100.328 mL + 1 g × K(20.5 °C) = 101.331 mL.
 HEAVIER = fills("101.0288", "101.0365")

@@ -22,7 +22,7 @@ from tests.support.browsing import visit
 from tests.support.laboratory import PASSWORD, calibrated, day
 from tests.support.tampering import tamper
 
-pytestmark = pytest.mark.usefixtures("printer")
+pytestmark = [pytest.mark.usefixtures("printer"), pytest.mark.slow]
 
 
 def calibrated_on(lab, when, months=12):

@@ -79,9 +79,15 @@ class Search(django_filters.FilterSet):
     sorts: Mapping[str, Sort] = {}
     # The one that it goes by unasked, where that is not the model's own order.
     usual_sort = ""
+    is_for_a_program = False
     q = TextFilter(
         label=_("Search"), method="search", max_length=200, widget=forms.TextInput({"type": "search"})
     )
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether a person sees its form. Only then is it worth a query to leave a filter out."""
+        return bool(self.request) and self.request.method == "GET" and not self.is_for_a_program
 
     def sorting(self, found: QuerySet) -> Sorting:
         return Sorting(self.request, self.sorts, found, self.usual_sort)

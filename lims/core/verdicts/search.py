@@ -37,7 +37,7 @@ class VerdictSearch(Search):
 
     def get_form_class(self) -> type[forms.Form]:
         form: type[forms.Form] = super().get_form_class()
-        if self.request and self.request.method == "GET" and not self.offers_verdicts():
+        if self.is_shown and not self.offers_verdicts():
             del form.base_fields["verdict"]
         return form
 

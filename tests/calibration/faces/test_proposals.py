@@ -20,6 +20,8 @@ from tests.support.browsing import Page, visit
 from tests.support.laboratory import at_once
 from tests.support.own_documents.proposals import ask_for_second_person, confirm
 
+pytestmark = pytest.mark.slow
+
 EDIT = "/procedures/pyknometer/edit/"
 SECOND = "needs a second manager"
 

@@ -19,6 +19,8 @@ from tests.support.browsing import visit
 from tests.support.laboratory import MASS, PASSWORD, calibrated, day
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def lab(db, english):

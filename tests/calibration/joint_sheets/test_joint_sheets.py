@@ -38,6 +38,8 @@ from tests.support.documents.defined import case
 from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.slow
+
 ITEM = {"range_low": "0", "range_high": "100", "division": "0.5", "liquid": "mercury"}
 OWN = "readings.temperature"
 

@@ -41,6 +41,8 @@ from tests.support.own_documents.verifications import (
 )
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.slow
+
 NO_THERMOMETER = {f"readings.temperature.{row}": "" for row in (1, 2, 3)}
 
 

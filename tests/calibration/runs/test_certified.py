@@ -13,7 +13,7 @@ from lims.site.demo.samples import rows
 from tests.support.benches import rolled_back
 from tests.support.pdfs import lacking, pages_of, picture_count, squeezed, text_of
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 
 # Each error is an exact tie at U's last place: the error, then it and the correction half to even.
 TIES = (

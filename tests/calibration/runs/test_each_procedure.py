@@ -16,6 +16,8 @@ from lims.site.demo.samples import SAMPLES, rows
 from tests.support.benches import FILL, reported
 from tests.support.browsing import Page, visit
 
+pytestmark = pytest.mark.slow
+
 # For each sample: its kind's name, the reported figures' names, and those figures by quantity.
 EXPECTED = {
     "flask": ("Plastic volumetric ware", "value error U k", {"volume": ["9.996 0.004 0.011 2"]}),

@@ -18,7 +18,7 @@ from tests.support.benches import Benches, rolled_back
 from tests.support.dccs import SHARED, figures, find, lines, points, schema_errors, texts
 from tests.support.pdfs import blank_document, blank_documents, lacking, seal_status, text_of
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 
 VOLUME, SIGNED = "nominal value error U", "reference value error U"
 # For each sample, its quantities with the columns of their table in the PDF.

@@ -78,7 +78,7 @@ def printed(django_db_setup, django_db_blocker):
 
 
 # The mark has the test database made, though these tests read only the PDFs.
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 each_document = pytest.mark.parametrize("kind", ["certificate", "record"])
 
 

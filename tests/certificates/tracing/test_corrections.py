@@ -27,6 +27,8 @@ from tests.support.pdfs import blank_documents
 from tests.support.tampering import unguarded
 from tests.support.tracing import corrections, issued, thermometer
 
+pytestmark = pytest.mark.slow
+
 HEAVY = corrections(("0", "-0.3"), ("220", "-0.3"))
 
 

@@ -17,6 +17,8 @@ from tests.support.laboratory import PASSWORD, calibrated
 from tests.support.pdfs import blank_documents
 from tests.support.tracing import check, corrections, issued, thermometer, using
 
+pytestmark = pytest.mark.slow
+
 UNDECIDED = "A manager must decide on this run"
 
 

@@ -81,7 +81,10 @@ def test_a_fail_ends_a_certificate_until_it_is_withdrawn_and_only_for_its_owner(
     assert standing(instrument) == (certificate.valid_until, None)
     assert day(1074) <= certificate.valid_until <= day(1075)
     facts = visit(lab, lab.customer_a, reverse("portal_instrument", args=[instrument.pk])).facts
-    assert (facts["Verified on"], facts["Valid until"]) == (str(day(-20)), str(certificate.valid_until))
+    assert (facts["Verified on"], facts["Valid until"]) == (
+        str(day(-20)),
+        f"{certificate.valid_until} Passed",
+    )
 
 
 def test_correcting_the_mornings_notice_leaves_the_afternoons_pass(lab):

@@ -20,6 +20,8 @@ from tests.support.browsing import visit
 from tests.support.laboratory import PASSWORD, calibrated, day
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.slow
+
 HUMID = {"environment.humidity": "85", "deviation": "客户同意"}
 
 

@@ -21,6 +21,8 @@ from tests.support.laboratory import day
 from tests.support.pdfs import blank_documents
 from tests.support.spreadsheets import csv_rows, download, records, workbook
 
+pytestmark = pytest.mark.slow
+
 
 def lists(named):
     """The address of each view that calls `list_page`, with someone who may see it."""
