@@ -20,7 +20,8 @@ MOST_AT_HOME = 30
 def joint_sheet_button(context: RequestContext, order: Order) -> dict[str, Any]:
     user = context["user"]
     sheets = JointSheet.objects.visible_to(user).filter(
-        members__run__order_item__order=order, members__run__state=State.DRAFT
+        members__run__order_item__order=order,
+        members__run__state__in=(State.DRAFT, State.SUBMITTED, State.REVIEWED),
     )
     may_start = user.holds(Role.TECHNICIAN) and len(candidates(user, order)) > 1
     return {"order": order, "sheets": sheets.distinct().defer("entries"), "may_start": may_start}
