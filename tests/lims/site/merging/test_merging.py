@@ -139,10 +139,7 @@ def test_old_ids_and_names_lead_to_the_survivor_and_no_outsider_there(lab):
     assert a.name in old.note
     assert a.name in new.note
     file = f"customer,serial number,maker\n旧名,{flask.serial_number},新厂"
-    assert (
-        plan_import(lab.manager, "instruments", file.encode()).rows[0].link
-        == flask.get_absolute_url()
-    )
+    assert plan_import(lab.manager, "instruments", file.encode()).rows[0].link == flask.get_absolute_url()
 
     assert api.patch(f"customers/{a.pk}/", name="旧名")["name"] == "旧名"
     assert api.ids(f"customers/?q={a.name}") == [a.pk]
