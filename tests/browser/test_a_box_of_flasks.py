@@ -3,6 +3,7 @@
 import secrets
 from zipfile import ZipFile
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import button, link
@@ -78,6 +79,7 @@ def choose_all(page, action):
     page.locator("[name=singly]").check()
 
 
+@pytest.mark.exhaustive
 def test_twenty_flasks_are_booked_typed_reviewed_signed_and_downloaded_together(visit, demo):
     box = secrets.token_hex(2)
     serials = [f"{box}-{number:02d}" for number in range(1, COUNT + 1)]

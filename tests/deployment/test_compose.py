@@ -19,7 +19,7 @@ from tests.support.servers.databases import postgresql
 from tests.support.servers.object_store import object_store
 from tests.support.servers.processes import LOOPBACK, PATIENCE, wait_for
 
-pytestmark = [pytest.mark.slow, pytest.mark.postgres]
+pytestmark = pytest.mark.slow
 
 PARTS = ("web", "worker", "scheduler")
 PROXY = {"Host": "lims.lab.example", "X-Forwarded-Proto": "https", "X-Forwarded-For": "192.0.2.7"}

@@ -14,7 +14,7 @@ CORRECTED = {
         r"\S+ en /api/v1/certificates/(22/)?\.json\S*\.updated_at was .*28\.121228.*28\.244673.*": 3,
         # These sheets are not frozen, and take a study that says nothing of the items that it suits.
         r"manager en /api/v1/runs/3[567]/\.json\.findings was \[\], and is .{10}'study_of_any_item'.*": 3,
-        # Advice is now said once, with no row's name. This is no figure, but 行 as the page's JSON escapes it.
+        # Advice is now said once, with no row's name. 884 is no figure, but 行 as JSON escapes it.
         r"manager zh-hans /runs/4[456]/ lacks 884": 3,
     }
 }

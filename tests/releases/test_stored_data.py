@@ -150,6 +150,7 @@ def test_its_waiting_runs_can_be_finished(stored, empty):
     assert faults() == []
 
 
+@pytest.mark.exhaustive
 def test_its_data_folder_is_served_and_its_queue_is_worked_off(stored, tmp_path):
     site = Site(tmp_path, {})
     shutil.copytree(stored.data, site.data)

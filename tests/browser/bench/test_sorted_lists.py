@@ -16,10 +16,10 @@ def test_a_head_sorts_a_list_and_initials_choose_a_customer(visit):
 
     page.goto("/orders/add/")
     box, chosen = page.get_by_label("Find by pinyin initials"), page.locator("[name=customer] :checked")
-    box.press_sequentially("khjhg")
+    box.press_sequentially("khyjc")
     box.press("Enter")
     expect(page.locator("[name=customer]")).to_be_focused()
-    expect(chosen).to_have_text("演示客户甲化工有限公司")
-    box.fill("khjhgx")
+    expect(chosen).to_have_text("演示客户乙检测中心")
+    box.fill("khyjcx")
     expect(page.get_by_text("Nothing matches.")).to_be_visible()
     expect(page.locator("[name=customer]")).to_have_value("")

@@ -95,7 +95,7 @@ def test_a_notice_completes_its_item_but_is_no_certificate(desk, lab):
     assert (found.issued_count, found.done_count, found.is_ready) == (1, 2, True)
     page = visit(lab, lab.technician, order.get_absolute_url())
     assert [row[4] for row in page.rows] == [
-        f"Issued {certificate.number}",
+        f"Issued Passed {certificate.number}",
         f"Notice of verification results {notice.number}",
     ]
     assert "Notice of verification results" in visit(lab, lab.customer_a, f"/portal/orders/{order.pk}/").text

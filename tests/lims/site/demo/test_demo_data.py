@@ -69,7 +69,7 @@ def test_each_procedure_has_an_issued_certificate_and_those_with_no_scope_are_no
 
 
 def test_a_run_waits_for_each_role_and_opens_without_objection(client):
-    for name, count in (("technician", 9), ("reviewer", 4), ("signatory", 4)):
+    for name, count in (("technician", 10), ("reviewer", 4), ("signatory", 4)):
         user = User.objects.get(username=name)
         (queue,) = queues_for(user)
         client.force_login(user)
