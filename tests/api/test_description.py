@@ -69,6 +69,7 @@ def _aim(case, named):
 @patch("lims.api.views.Endpoint.check_version", lambda view, thing, sent: sent.pop("version", None))
 @patch("lims.orders.papers.print_pdf", lambda *document: blank_print())
 @patch("certificates.views.staff.print_document", lambda *document: blank_print())
+@pytest.mark.exhaustive
 def test_schemathesis_finds_no_server_error_and_no_undescribed_answer(lab, application):
     """Every version passes for the present one here, or generated changes would all end at that check."""
     named, statuses = fill(lab), Counter()

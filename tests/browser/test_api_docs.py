@@ -1,8 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import button, link
 
 
+@pytest.mark.exhaustive
 def test_the_reference_opens_from_the_tokens_page_and_calls_the_api_offline(visit, demo):
     page = visit("manager", "/users/tokens/")
     link(page, "API reference").click()

@@ -97,6 +97,7 @@ def test_no_page_takes_it_for_markup(made):
     assert sum(AWKWARD in tree.text_content() for tree in trees.values()) > 35
 
 
+@pytest.mark.exhaustive
 def test_no_page_grows_wider_than_its_window(made):
     def answer(route):
         path = urlsplit(route.request.url).path

@@ -70,9 +70,8 @@ def lost(stored, visits):
     return [loss for visit in visits for loss in lost_from_answer(visit, said[visit], now[visit])]
 
 
-@pytest.mark.parametrize(
-    "take_over", [upgrade, pytest.param(restore, marks=[pytest.mark.postgres, pytest.mark.exhaustive])]
-)
+@pytest.mark.parametrize("take_over", [upgrade, pytest.param(restore, marks=pytest.mark.postgres)])
+@pytest.mark.exhaustive
 def test_its_pages_and_api_say_what_they_said(release, stored, empty, take_over):
     folder, clock = empty
     take_over(stored, folder)

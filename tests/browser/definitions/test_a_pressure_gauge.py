@@ -4,6 +4,7 @@ import re
 import subprocess
 from io import BytesIO
 
+import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -138,6 +139,7 @@ def as_it_stands(page, run):
     return page.locator("#record").text_content(), page.locator("#budgets").text_content(), pdf
 
 
+@pytest.mark.exhaustive
 def test_a_gauge_goes_from_a_blank_to_a_certificate_that_a_new_version_leaves_alone(visit, demo, tmp_path):
     roles = ("technician", "reviewer", "signatory", "manager")
     technician, reviewer, signatory, manager = (visit(role, "/", locale="zh-CN") for role in roles)

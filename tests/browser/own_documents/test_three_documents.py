@@ -104,6 +104,7 @@ def pictures(pdf):
     return {image.data for image in PdfReader(BytesIO(pdf)).pages[0].images}
 
 
+@pytest.mark.exhaustive
 def test_three_kinds_are_issued_as_the_manual_says_and_stay_so_when_every_setting_changes(visitors, site):
     made = site.lims("shell", "--verbosity=0", "--command", DRAFTS)
     assert made.returncode == 0, made.stderr

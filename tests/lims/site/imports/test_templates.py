@@ -94,6 +94,7 @@ def importer(lab, kind):
 @pytest.mark.slow
 @pytest.mark.parametrize("language", ["zh-hans", "en"])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.exhaustive
 def test_a_template_gives_the_same_data_however_it_is_saved(lab, kind, language):
     actor, table = importer(lab, kind), filled_template(kind, language)
     for way, save in WAYS.items():
