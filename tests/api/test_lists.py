@@ -26,6 +26,8 @@ from lims.standards.services import record_check, save_standard, save_standard_c
 from tests.support.api import ROOT
 from tests.support.laboratory import MASS, PASSWORD, at_once, day
 
+pytestmark = pytest.mark.slow
+
 LISTS = (
     *("customers", "instruments", "standards", "standard-certificates", "intermediate-checks"),
     *("requests", "orders", "runs", "certificates"),

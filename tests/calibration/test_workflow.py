@@ -20,6 +20,8 @@ from lims.audit.models import AuditEntry
 from tests.support.laboratory import MASS, PASSWORD, WATER
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.slow
+
 ACTIONS = {
     "submit": lambda actor, run, seen: submit_run(actor, run),
     "cancel": lambda actor, run, seen: cancel_run(actor, run, "broken"),

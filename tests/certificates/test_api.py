@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.laboratory import day
 
-pytestmark = pytest.mark.usefixtures("printer")
+pytestmark = [pytest.mark.usefixtures("printer"), pytest.mark.slow]
 LIST = "/api/v1/certificates/"
 
 

@@ -18,7 +18,7 @@ from tests.support.laboratory import NO_FONT_HAS, Lab, at_once
 from tests.support.pdfs import blank_document, blank_print, title_of
 from tests.support.tampering import tamper
 
-pytestmark = pytest.mark.usefixtures("printer")
+pytestmark = [pytest.mark.usefixtures("printer"), pytest.mark.slow]
 DISK_FULL = OSError(28, "No space left on device")
 
 

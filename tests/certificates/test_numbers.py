@@ -24,7 +24,7 @@ from tests.support.own_documents.numbers import add_series, change_series, new_o
 from tests.support.own_documents.verifications import passing
 from tests.support.pdfs import blank_documents
 
-pytestmark = pytest.mark.postgres
+pytestmark = [pytest.mark.postgres, pytest.mark.slow]
 
 
 @pytest.fixture(autouse=True)

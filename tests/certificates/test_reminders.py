@@ -16,6 +16,8 @@ from lims.orders.services import save_order
 from tests.support.laboratory import at_once, calibrated, day
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.slow
+
 A, B = "a@customer.example", "b@customer.example"
 
 

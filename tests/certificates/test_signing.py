@@ -14,7 +14,7 @@ from lims.audit.models import AuditEntry
 from lims.site.demo.register import authorise_for_all
 from tests.support.laboratory import MASS, PASSWORD, Lab, at_once, day
 
-pytestmark = pytest.mark.postgres
+pytestmark = [pytest.mark.postgres, pytest.mark.slow]
 
 
 def sign(lab, run):

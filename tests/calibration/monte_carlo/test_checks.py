@@ -26,6 +26,8 @@ from tests.support.benches import Benches
 from tests.support.checks import ask, fewer_trials, sample_drafts, work_on
 from tests.support.laboratory import MASS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def simulation():

@@ -23,6 +23,8 @@ from tests.support.documents.defined import case, figure, of_figures
 from tests.support.documents.defined_sheets import REPORTED, cell, of_size, weighed
 from tests.support.laboratory import day
 
+pytestmark = pytest.mark.slow
+
 DOSE = "readings.doses.1"
 
 

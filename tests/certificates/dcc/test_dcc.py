@@ -23,7 +23,7 @@ from tests.support.dccs import find, lines, schema_errors, texts
 from tests.support.laboratory import MASS, day
 from tests.support.pdfs import blank_print
 
-pytestmark = pytest.mark.usefixtures("printer")
+pytestmark = [pytest.mark.usefixtures("printer"), pytest.mark.slow]
 MARKUP = "]]><dcc:x a='1'>&amp;\"<!-- ?>"
 
 

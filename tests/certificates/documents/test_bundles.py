@@ -11,7 +11,7 @@ from django.urls import reverse
 from lims.audit.models import AuditEntry
 from tests.support.browsing import Page
 
-pytestmark = pytest.mark.usefixtures("printer")
+pytestmark = [pytest.mark.usefixtures("printer"), pytest.mark.slow]
 
 
 def post(lab, user, data, query=""):

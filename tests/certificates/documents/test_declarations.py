@@ -21,7 +21,7 @@ from tests.support.dccs import figures, find, schema_errors, texts
 from tests.support.laboratory import PASSWORD, calibrated, day
 from tests.support.pdfs import lacking, squeezed
 
-pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("printer")]
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("printer"), pytest.mark.slow]
 UNTIMED = {"readings.outflow_time.1.seconds.0": "", "standards.stopwatch": ""}
 ABOUT_95 = "包含概率约为 95 %"
 

@@ -10,7 +10,7 @@ from lims.audit.models import AuditEntry
 from tests.support.laboratory import calibrated, day
 from tests.support.pdfs import title_of
 
-pytestmark = pytest.mark.usefixtures("printer")
+pytestmark = [pytest.mark.usefixtures("printer"), pytest.mark.slow]
 
 
 def listed(client, route="portal", **query):

@@ -20,7 +20,7 @@ from tests.support.browsing import visit
 from tests.support.laboratory import PASSWORD
 from tests.support.pdfs import blank_document, seal_status, sealed
 
-pytestmark = pytest.mark.usefixtures("printer")
+pytestmark = [pytest.mark.usefixtures("printer"), pytest.mark.slow]
 
 
 @pytest.fixture(autouse=True)

@@ -13,6 +13,8 @@ from tests.support.browsing import Page, visit
 from tests.support.laboratory import at_once
 from tests.support.pdfs import blank_documents
 
+pytestmark = pytest.mark.slow
+
 
 def issued(lab, customer=0):
     with blank_documents():

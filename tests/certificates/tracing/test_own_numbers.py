@@ -21,6 +21,8 @@ from tests.support.laboratory import PASSWORD, day
 from tests.support.pdfs import blank_documents
 from tests.support.tracing import FIGURES, check, issued, thermometer, using
 
+pytestmark = pytest.mark.slow
+
 US = "演示计量校准实验室"
 
 

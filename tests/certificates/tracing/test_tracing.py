@@ -17,6 +17,8 @@ from tests.support.browsing import visit
 from tests.support.laboratory import day
 from tests.support.tracing import check, issued, thermometer
 
+pytestmark = pytest.mark.slow
+
 
 def impact(lab, standard, **asked):
     return lab.api(lab.manager).get(f"/api/v1/standards/{standard.pk}/impact/", asked).json()

@@ -16,7 +16,7 @@ from tests.support.browsing import Page, upload
 from tests.support.laboratory import MASS, PASSWORD, day
 from tests.support.pdfs import blank_pdf
 
-pytestmark = pytest.mark.usefixtures("printer")
+pytestmark = [pytest.mark.usefixtures("printer"), pytest.mark.slow]
 REASON = "客户甲的样品有误。"
 VERY_FILE, NOT_ISSUED = "This is the very file issued.", "This is not a file that the laboratory issued."
 

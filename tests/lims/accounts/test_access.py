@@ -9,6 +9,8 @@ from lims.laboratory.models import Laboratory
 from lims.laboratory.services import save_laboratory
 from lims.standards.services import save_standard, save_standard_certificate
 
+pytestmark = pytest.mark.slow
+
 STAFF = {"technician", "reviewer", "signatory", "manager"}
 INTAKE = {"technician", "manager"}
 MANAGER = {"manager"}

@@ -24,7 +24,7 @@ from tests.support.laboratory import MASS, PASSWORD
 from tests.support.pdfs import blank_documents
 from tests.support.tampering import erase, tamper
 
-pytestmark = pytest.mark.postgres
+pytestmark = [pytest.mark.postgres, pytest.mark.slow]
 
 
 def assert_each_is_named(*cases):

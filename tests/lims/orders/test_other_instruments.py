@@ -20,6 +20,8 @@ from tests.support.imports import A, imported, refusals
 from tests.support.laboratory import day
 from tests.support.spreadsheets import download
 
+pytestmark = pytest.mark.slow
+
 OTHER = "Other (no procedure)"
 
 

@@ -8,6 +8,8 @@ from lims.customers.models import Customer
 from lims.standards.models import Standard
 from tests.support.browsing import MARKUP, Page, visit
 
+pytestmark = pytest.mark.slow
+
 LISTS = ("/users/", "/customers/", "/instruments/", "/standards/", "/studies/")
 
 

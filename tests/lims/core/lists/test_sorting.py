@@ -13,7 +13,7 @@ from tests.support.api import Api
 from tests.support.browsing import Page, visit
 from tests.support.laboratory import day
 
-pytestmark = pytest.mark.postgres
+pytestmark = [pytest.mark.postgres, pytest.mark.slow]
 
 
 def add_instruments(customer, *serials, **more):

@@ -16,6 +16,8 @@ from lims.core.printing.fonts import FONTS
 from lims.core.printing.pdf import Archival, print_pdf
 from tests.support.servers.programs import program
 
+pytestmark = pytest.mark.slow
+
 WORDS = "校准证书：温度（℃）± μ 龥"
 
 

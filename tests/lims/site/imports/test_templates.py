@@ -19,6 +19,8 @@ from lims.site.imports.kinds import KINDS
 from lims.standards.models import Standard
 from tests.support.imports import FILLED, WAYS, A, B, as_csv, filled_template, imported, refusals
 
+pytestmark = pytest.mark.slow
+
 
 def customers(lab):
     fields = ("name", "name_en", "address", "contact", "phone", "email", "declines_reminders", "notes")
