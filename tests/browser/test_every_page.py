@@ -17,7 +17,7 @@ SHOTS = os.environ.get("LIMS_TEST_SHOTS")
 DESK, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 _NO_PAGE = re.compile(
     r"^api|pdf|preview_|_report|_receipt|_labels|_zip|_dcc|_template|picture|scan|order_certificates|seal_certificate"
-    r"|export_definition"
+    r"|export_definition|download"
 )
 _LINKS = "links => links.filter(link => link.origin === location.origin).map(link => link.href)"
 
